@@ -1,0 +1,1 @@
+"""Systems of first-kind integral equations with discrete data."""

@@ -1,0 +1,1 @@
+"""The Gram system, its filters, parameter choice and the solution."""

@@ -1,0 +1,1 @@
+"""The paper's problems, the standard problems and ground conductivity meters."""

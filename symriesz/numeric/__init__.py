@@ -1,0 +1,1 @@
+"""Arithmetic, lambdified evaluation, quadrature and linear algebra."""
