@@ -22,8 +22,8 @@ from symriesz.text.vocabulary import (
 )
 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
-_BASE_SECONDS = 0.7
-_SECONDS_PER_CHARACTER = 0.001
+_BASE_SECONDS = 0.6
+_SECONDS_PER_CHARACTER = 0.0005
 
 
 def parse_expression(text: str) -> sp.Expr:
@@ -135,7 +135,7 @@ class _Parser:
                         raise self.ambiguous(
                             joint, f"{top}/({bottom}*{rest})", f"({top}/{bottom})*{rest}"
                         )
-                    right = self.arithmetic(joint, sp.Pow, right, sp.S.NegativeOne)
+                    right = self.arithmetic(joint, guarded.power, right, sp.S.NegativeOne)
             elif self.factor_follows(left):
                 self.check_juxtaposition()
                 right = self.power()

@@ -18,6 +18,8 @@ from symriesz.errors import InputError
 ORDER = 100
 # sympy tries to factor a number before it takes a root.
 RADICAND_DIGITS = 300
+# sympy evaluates a special function of a long decimal to as many digits.
+ARGUMENT_DIGITS = 300
 
 
 def number(text: str) -> sp.Expr:
@@ -69,6 +71,8 @@ def special(function: type[sp.Function], orders: int = 0) -> Callable[..., sp.Ex
                 _bound(f"the order of {function.__name__}", argument, ORDER)
             elif argument.is_number:
                 _bound(f"the argument of {function.__name__}", argument, limits.EXPONENT)
+            if argument.is_Float and len(str(argument)) > ARGUMENT_DIGITS:
+                raise _past(f"the length of a number in {function.__name__}", ARGUMENT_DIGITS)
         return function(*arguments)
 
     return build

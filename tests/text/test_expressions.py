@@ -134,6 +134,7 @@ def test_refusals_name_the_cause(text, message):
         "factorial(10**9)",
         "factorial(factorial(7))",
         "gamma(1e9)",
+        "gamma(1." + "3" * 3900 + ")",
         "(x+1)**10**9",
         "((2*x)**9999)**9999",
         "((x+1)**9999+1)**9999",
@@ -155,9 +156,10 @@ def test_oversized_input_is_refused(text):
         parse_expression(text)
 
 
-def test_a_root_that_sympy_would_expand_is_refused():
+@pytest.mark.parametrize("text", ["56^0.999999999", "1/56^0.000000001"])
+def test_a_root_that_sympy_would_expand_is_refused(text):
     with pytest.raises(InputError, match="simple fraction"):
-        parse_expression("56^0.999999999")
+        parse_expression(text)
 
 
 def test_the_effort_limit_stops_a_thread_and_removes_its_hook():
