@@ -1,0 +1,110 @@
+"""Split the text of a table into rows of cells, finding the separator."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from symriesz.errors import InputError
+from symriesz.text.cells import is_number
+from symriesz.text.decoding import FilePath
+
+SPACES = " "
+_SEPARATORS = ("\t", ";", ",", "|", SPACES)
+_SAMPLE_LINES = 300
+_SAMPLE_WIDTH = 5_000
+_DECLARATION = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
+# A row may start with a spreadsheet's #N/A, #DIV/0! or ####, and is then no comment.
+_COMMENT = re.compile(r"\s*(?!#N/A|#NV\b|#[A-Z/0]+[!?]|#{3,}[,;\t])(?:#+|%+|//|```)")
+
+
+class Row(NamedTuple):
+    """The cells of one row, trimmed, and the line on which it starts."""
+
+    line: int
+    cells: list[str]
+
+
+def refusal(path: FilePath, line: int, cause: str) -> InputError:
+    """The error for `cause` on a line of a file."""
+    return InputError(f"{path}, line {line}: {cause}")
+
+
+def find_separator(text: str) -> str:
+    """The declared separator, or else the one that leaves most of the text in numbers."""
+    if declared := _DECLARATION.match(text):
+        return declared[1]
+    sample = [line[:_SAMPLE_WIDTH] for line in islice(filter(None, _content(text)), _SAMPLE_LINES)]
+
+    def score(separator: str) -> float:
+        rows = [(line, cells) for line in sample if len(cells := _split(line, separator)) > 1]
+        weight = 1.0
+        if separator == SPACES:  # they also occur in titles, in cells and beside other separators
+            weight = 0.9
+            rows = [
+                (line, cells)
+                for line, cells in rows
+                if not ("\t" in line and " " in line)
+                and sum(map(is_number, cells)) > len(cells) / 2
+            ]
+        return weight * sum(len(cell) for _, cells in rows for cell in cells if is_number(cell))
+
+    best = max(_SEPARATORS, key=score)
+    return best if score(best) else max(",;\t", key="".join(sample).count)
+
+
+def split_rows(path: FilePath, text: str, separator: str) -> Iterator[Row]:
+    """Every row that is neither empty nor a comment."""
+    reader = csv.reader(
+        (_prepare(line, separator) + "\n" for line in _content(text)),
+        delimiter=separator,
+        skipinitialspace=True,
+    )
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _holds_rows(cells, separator):
+                raise refusal(path, line, 'a quote (") is not closed; close or remove it')
+            cells = list(map(str.strip, cells))
+            if any(cells):
+                yield Row(line, cells)
+            line = reader.line_num + 1
+    except csv.Error:
+        raise refusal(path, line, 'a cell is too long; look for an unclosed quote (")') from None
+
+
+def comments_above(text: str, line: int, separator: str) -> list[Row]:
+    """The comments before `line` as rows, since NumPy and gnuplot put the header in one."""
+    comments = []
+    for number, content in enumerate(islice(_lines(text), line - 1), start=1):
+        if mark := _COMMENT.match(content):
+            body = content[mark.end() : _SAMPLE_WIDTH]
+            comments.append(Row(number, _split(body, separator if separator in body else SPACES)))
+    return comments
+
+
+def _lines(text: str) -> Iterator[str]:
+    # Lazy, so that a file with too many rows is refused before it is all split.
+    return (match[0] for match in re.finditer(r"^.*$", text, re.MULTILINE))
+
+
+def _content(text: str) -> Iterator[str]:
+    """The lines, with comments blanked so that line numbers stay right."""
+    for line in _lines(text):
+        yield "" if _COMMENT.match(line) or _DECLARATION.match(line) else line
+
+
+def _prepare(line: str, separator: str) -> str:
+    return line.replace("\t", " ").strip() if separator == SPACES else line
+
+
+def _split(line: str, separator: str) -> list[str]:
+    reader = csv.reader([_prepare(line, separator)], delimiter=separator, skipinitialspace=True)
+    return [cell.strip() for cell in next(reader)]
+
+
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    """Whether a quoted cell of several lines has swallowed data."""
+    inner_lines = [line for cell in cells for line in cell.split("\n")[1:]]
+    return any(sum(map(is_number, _split(line, separator))) > 1 for line in inner_lines)
