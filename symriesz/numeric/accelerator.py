@@ -1,0 +1,44 @@
+"""Exact integer matrix products: the one place that knows python-flint.
+
+The product is exact with or without it, so results do not depend on the `fast` extra.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from mpmath.libmp import MPZ
+
+try:
+    import flint
+except ImportError:
+    flint = None
+
+# Below this size, converting to and from FLINT costs more than the product.
+_SMALLEST_SIDE = 6
+
+
+class IntegerMatrix:
+    """A matrix of big integers that is used as the right factor of many products."""
+
+    def __init__(self, entries: np.ndarray) -> None:
+        self.entries = entries
+
+    @cached_property
+    def _native(self) -> Any:
+        return _to_flint(self.entries)
+
+    def times(self, left: np.ndarray) -> np.ndarray:
+        """Return `left @ self`."""
+        if flint is None or min(*left.shape, self.entries.shape[1]) < _SMALLEST_SIDE:
+            return left @ self.entries
+        product = (_to_flint(left) * self._native).entries()
+        entries = np.array([MPZ(int(entry)) for entry in product], dtype=object)
+        return entries.reshape(len(left), -1)
+
+    def __getstate__(self) -> dict[str, np.ndarray]:
+        return {"entries": self.entries}
+
+
+def _to_flint(entries: np.ndarray) -> Any:
+    return flint.fmpz_mat(*entries.shape, list(map(int, entries.flat)))

@@ -1,0 +1,95 @@
+"""Gauss-Legendre rules on [0, 1], with the transforms between samples and Legendre series."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from mpmath.libmp import MPZ
+
+from symriesz.numeric.arithmetic import Arithmetic, Multiple, elementwise
+
+TAIL_TERMS = 4
+
+
+@dataclass(frozen=True)
+class Rule:
+    """The matrices multiply rows of samples or of coefficients from the right."""
+
+    nodes: np.ndarray
+    weights: np.ndarray
+    analysis: Any  # samples -> the n coefficients of their interpolant
+    tail: Any  # samples -> the last few of those coefficients
+    synthesis: Any  # n + 1 coefficients -> samples
+
+
+def allowed_order(wanted: float) -> int:
+    """The next order on a coarse ladder, so that panels share rules. Even: no node at a midpoint."""
+    step = 4 if wanted <= 24 else 2 ** (int(wanted).bit_length() - 3)
+    return max(8, step * int(np.ceil(wanted / step)))
+
+
+def gauss_rule(order: int, arithmetic: Arithmetic) -> Rule:
+    if isinstance(arithmetic, Multiple):
+        return _multiple_rule(order, arithmetic.bits)
+    return _double_rule(order)
+
+
+@lru_cache(maxsize=64)
+def _double_rule(order: int) -> Rule:
+    # Rounded from a wider rule: NumPy's own loses the relative accuracy of nodes near 0.
+    bits = 96
+    nodes, weights, table = _fixed_rule(order, bits)
+    nodes, weights, table = (part.astype(float) / 2.0**bits for part in (nodes, weights, table))
+    analysis = table[:order].T * weights[:, None] * (2 * np.arange(order) + 1)
+    return Rule(nodes, weights, analysis, analysis[:, -TAIL_TERMS:], table)
+
+
+@lru_cache(maxsize=48)
+def _multiple_rule(order: int, bits: int) -> Rule:
+    unit = bits + 24
+    nodes, weights, table = _fixed_rule(order, unit)
+    odd = np.arange(1, 2 * order, 2).astype(object)
+    analysis = (table[:order].T * weights[:, None] * odd) >> unit
+    operand = Multiple(unit, unit).fixed_operand
+    arithmetic = Multiple(bits, bits)
+    return Rule(
+        arithmetic.from_fixed(nodes, -unit),
+        arithmetic.from_fixed(weights, -unit),
+        operand(analysis),
+        operand(analysis[:, -TAIL_TERMS:]),
+        operand(table),
+    )
+
+
+def _fixed_rule(order: int, bits: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Nodes, weights and the table P_k(node), as integers in units of 2**-bits."""
+    one = MPZ(1) << bits
+    start = np.polynomial.legendre.leggauss(order)[0][: order // 2]
+    roots = elementwise(lambda root: MPZ(int(root * 2**53)) << (bits - 53), start)
+    correct = 50
+    while True:
+        table = legendre_table(roots, order + 1, bits)
+        gap = one - (roots * roots >> bits)
+        slope = (order * (table[-2] - (roots * table[-1] >> bits)) << bits) // gap
+        if correct >= bits:
+            break
+        # Halley's step; Legendre's equation gives P''/P' near a root as 2x / (1 - x^2).
+        step = (table[-1] << bits) // slope
+        roots = roots - (step << bits) // (one - roots * step // gap)
+        correct = 3 * correct - 4 * order.bit_length()
+    weights = (one << 3 * bits) // (gap * slope * slope)
+    parity = np.where(np.arange(order + 1) % 2, -1, 1).astype(object)[:, None]
+    return (
+        np.concatenate([one + roots, one - roots[::-1]]) >> 1,
+        np.concatenate([weights, weights[::-1]]),
+        np.hstack([table, table[:, ::-1] * parity]),
+    )
+
+
+def legendre_table(points: np.ndarray, count: int, bits: int) -> np.ndarray:
+    """P_0 ... P_(count-1) at fixed-point `points` of [-1, 1], one polynomial a row."""
+    table = [np.full(len(points), MPZ(1) << bits, dtype=object), points]
+    for k in range(1, count - 1):
+        table.append(((points * table[k] >> bits) * (2 * k + 1) - table[k - 1] * k) // (k + 1))
+    return np.array(table[:count], dtype=object)

@@ -1,0 +1,105 @@
+"""Composite Gauss rules whose panels can crowd their points towards a singular end."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from symriesz.numeric.arithmetic import Arithmetic
+from symriesz.numeric.gauss import gauss_rule
+from symriesz.numeric.inputs import Constants, Offsets
+
+ZERO, HALF, ONE = Fraction(0), Fraction(1, 2), Fraction(1)
+
+
+def log2(value: Fraction) -> float:
+    return math.log2(abs(value.numerator)) - math.log2(value.denominator)
+
+
+@dataclass(frozen=True)
+class Panel:
+    """t = anchor + reach * s**power, for s from `first` to `last`, with t increasing.
+
+    The power turns (t - anchor)**(p/power) into a polynomial, and flattens any other singularity.
+    """
+
+    anchor: Fraction
+    reach: Fraction
+    order: int
+    power: int = 1
+    first: Fraction = ZERO
+    last: Fraction = ONE
+
+    @classmethod
+    def towards(cls, anchor: Fraction, other: Fraction, order: int, power: int) -> "Panel":
+        if power == 1:
+            return cls(min(anchor, other), abs(other - anchor), order)
+        first, last = (ZERO, ONE) if other > anchor else (ONE, ZERO)
+        return cls(anchor, other - anchor, order, power, first, last)
+
+    @cached_property
+    def left(self) -> Fraction:
+        return self.anchor + self.reach * self.first**self.power
+
+    @cached_property
+    def right(self) -> Fraction:
+        return self.anchor + self.reach * self.last**self.power
+
+    @property
+    def is_singular(self) -> bool:
+        """Whether the panel is mapped and reaches its anchor."""
+        return self.power > 1 and not (self.first and self.last)
+
+    def halves(self) -> list["Panel"]:
+        if self.power == 1:
+            half = self.reach / 2
+            return [Panel(start, half, self.order) for start in (self.anchor, self.anchor + half)]
+        middle = (self.first + self.last) / 2
+        return [replace(self, last=middle), replace(self, first=middle)]
+
+    def discretize(self, arithmetic: Arithmetic) -> tuple[np.ndarray, np.ndarray]:
+        """The offsets of the Gauss points from the anchor, and dt/dx there for x in [0, 1]."""
+        nodes = gauss_rule(self.order, arithmetic).nodes
+        reach = arithmetic.number(self.reach)
+        if self.power == 1:
+            return nodes * reach, np.full(self.order, reach)
+        # Read off the mirrored nodes, so that a small s keeps its relative accuracy.
+        low, high = sorted((self.first, self.last))
+        rising = nodes if self.first < self.last else nodes[::-1]
+        s = rising * arithmetic.number(high - low) + arithmetic.number(low)
+        flat = s ** (self.power - 1)
+        stretch = arithmetic.number(abs(self.reach) * self.power * (high - low))
+        return flat * s * reach, flat * stretch
+
+
+class Mesh:
+    """Panels in increasing order, with their points in one arithmetic."""
+
+    def __init__(self, panels: Sequence[Panel], arithmetic: Arithmetic) -> None:
+        self.panels = tuple(panels)
+        self.arithmetic = arithmetic
+        orders = [panel.order for panel in panels]
+        ends = np.cumsum(orders)
+        self.slices = [slice(end - order, end) for order, end in zip(orders, ends)]
+        offsets, jacobians = zip(*(panel.discretize(arithmetic) for panel in panels))
+        anchors = Constants([panel.anchor for panel in panels])
+        owner = np.repeat(np.arange(len(panels)), orders)
+        self.points = Offsets(anchors, owner, np.concatenate(offsets))
+        self.jacobian = np.concatenate(jacobians)
+        weights = np.concatenate([gauss_rule(order, arithmetic).weights for order in orders])
+        self.weights = weights * self.jacobian
+
+    @property
+    def left(self) -> Fraction:
+        return self.panels[0].left
+
+    @property
+    def right(self) -> Fraction:
+        return self.panels[-1].right
+
+    def integrate(self, samples: np.ndarray) -> np.ndarray:
+        """The integral of each row of samples."""
+        return (samples * self.weights).sum(axis=1)
