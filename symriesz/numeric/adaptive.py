@@ -187,14 +187,16 @@ class _Refiner:
             return [replace(panel, order=min(allowed_order(estimate), self.highest_order))]
         order = allowed_order(min(max(0.55 * estimate, panel.order), self.highest_order))
         halves = [self._mapped(half) for half in replace(panel, order=order).halves()]
+        family = stack.take(np.array([row])).families[0]
         for half in halves:
             depth = log2(self.length / (half.right - half.left))
             if half.is_singular:
                 depth += 2 * half.power * math.log2(half.order)
-            stuck = depth > 100 and gained < 8 and needed > self.arithmetic.target - 16
-            deepest = (_EDGE_FACTOR - 1) * self.arithmetic.target
-            if depth > deepest or (stuck and half.power == 1):
-                raise self._singular(stack.take(np.array([row])).families[0], half)
+                diverges = gained < 8 and self._diverges(family, half)
+            else:
+                diverges = gained < 8 and depth > 100 and needed > self.arithmetic.target - 16
+            if diverges or depth > (_EDGE_FACTOR - 1) * self.arithmetic.target:
+                raise _refusal(family, half, diverges)
         return halves
 
     def _mapped(self, half: Panel) -> Panel:
@@ -208,20 +210,24 @@ class _Refiner:
                     return Panel.towards(end, other, half.order, 2)
         return half
 
-    def _singular(self, family: Family, panel: Panel) -> SymrieszError:
-        where = ", ".join([*family.describe(0), f"{family.variable} = {float(panel.anchor):.6g}"])
-        if panel.is_singular:
-            # Integrable singularities lose mass as the point comes nearer.
-            steps = [(1 if panel.reach > 0 else -1) * self.length / 2**n for n in (100, 300)]
-            points = Constants([panel.anchor + step for step in steps])
-            wide = Multiple.holding(400)
-            far, near = wide.magnitude(family(points, wide)[0])
-            if near - far < 199:
-                return PrecisionError(
-                    f"{family.expression} is too strongly singular near {where} to be integrated "
-                    "to this precision"
-                )
-        return KernelError(f"{family.expression} is not integrable near {where}")
+    def _diverges(self, family: Family, panel: Panel) -> bool:
+        """Whether the function grows like 1/distance, or faster, towards the anchor."""
+        steps = [(1 if panel.reach > 0 else -1) * self.length / 2**n for n in (100, 300)]
+        wide = Multiple.holding(20)
+        far, near = wide.log_abs(family(Constants([panel.anchor + s for s in steps]), wide)[0])
+        return bool(np.isfinite(far) and near - far > 199.9 * math.log(2))
+
+
+def _refusal(family: Family, panel: Panel, diverges: bool) -> SymrieszError:
+    where = ", ".join([*family.describe(0), f"{family.variable} = {float(panel.anchor):.6g}"])
+    if diverges:
+        return KernelError(
+            f"{family.expression} is not integrable near {where}; "
+            "move the node or the domain away from the singularity"
+        )
+    return PrecisionError(
+        f"{family.expression} is too singular near {where} to be integrated to this precision"
+    )
 
 
 def _in_steps(family: Family) -> list[Family]:

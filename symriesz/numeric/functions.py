@@ -8,6 +8,7 @@ import mpmath
 import numpy as np
 
 from symriesz.numeric.arithmetic import DOUBLE, Arithmetic, Multiple, elementwise
+from symriesz.numeric.lerch import lerch_phi
 
 _MPMATH_NAMES = {
     "Abs": "fabs", "ceiling": "ceil", "Ei": "ei", "Si": "si", "Ci": "ci", "Shi": "shi",
@@ -17,7 +18,7 @@ _MPMATH_NAMES = {
 _SAME_NAME = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot
     asec acsc asinh acosh atanh acoth asech acsch atan2 sinc sign floor frac erf erfc erfi erfinv
     gamma loggamma digamma factorial binomial beta zeta besselj bessely besseli besselk airyai
-    airybi expint li fresnels fresnelc polylog lerchphi legendre hermite"""
+    airybi expint li fresnels fresnelc polylog legendre hermite"""
 _COMPOSED: dict[str, Callable[..., Any]] = {
     "lowergamma": lambda context, order, z: context.gammainc(order, 0, z),
     "uppergamma": lambda context, order, z: context.gammainc(order, z),
@@ -25,6 +26,7 @@ _COMPOSED: dict[str, Callable[..., Any]] = {
     "jn": lambda context, n, z: context.sqrt(context.pi / (2 * z)) * context.besselj(n + 0.5, z),
     "power": lambda context, base, exponent: base**exponent,
     "sqrt": lambda context, z: context.sqrt(z),
+    "lerchphi": lerch_phi,
 }
 KNOWN = {*_MPMATH_NAMES, *_SAME_NAME.split(), *_COMPOSED, "hyper"}
 

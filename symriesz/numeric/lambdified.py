@@ -23,6 +23,8 @@ _MOST_BITS = 4 * bits_for(limits.WORKING_DIGITS)
 _NEGLIGIBLE_DOUBLE = -1000.0
 _NO_VARIABLE = sp.Dummy("t")
 _ORIGIN = Constants([0])
+_SIDES = ((1, 1), (-1, -1), (1, -1), (-1, 1))
+_NOT_REAL = "is complex or not finite"
 
 
 @lru_cache(maxsize=512)
@@ -71,6 +73,8 @@ class Family:
             chunks = np.array_split(np.arange(len(self)), -(-len(self) // step))
             return np.vstack([self.take(rows)(points, arithmetic, log_weights) for rows in chunks])
         found, unsettled = self._settle(points, arithmetic, log_weights)
+        if self._is_out_of_domain(points, undefined := np.isnan(found.size)):
+            raise KernelError(self._undefined_at(points, undefined, _NOT_REAL))
         for rows, columns in blocks(unsettled):
             found.value[np.ix_(rows, columns)] = arithmetic.cast(
                 self.take(rows)._limit(points.take(columns), arithmetic)
@@ -108,6 +112,8 @@ class Family:
             most = min(2 * arithmetic.bits + 256 + 3 * int(span), _MOST_BITS)
             if not run.strict:
                 return found, self._zero_or_undefined(found, doubtful, bits)
+            if bits > arithmetic.bits and self._is_out_of_domain(points, np.isnan(found.size)):
+                return found, doubtful
             bits = 64 * (bits // 32 + 1)
             run = Run(Multiple(bits, arithmetic.target), strict=bits < most)
             for rows, columns in blocks(doubtful):
@@ -117,6 +123,27 @@ class Family:
                     part[np.ix_(rows, columns)] = values
             span = span or run.span
         return found, doubtful
+
+    def _is_out_of_domain(self, points: Exact, undefined: np.ndarray) -> bool:
+        """Whether the first undefined entry is so all around: then no effort will help."""
+        if not undefined.any():
+            return False
+        row, column = np.argwhere(undefined)[0][:, None]
+        family, point, wide = self.take(row), points.take(column), Multiple(512, 53)
+        for node_side, point_side in _SIDES:
+            near = family._shifted(Fraction(node_side, 2**40), wide)
+            step = Fraction(point_side, 2**40)
+            if not np.isnan(near.rough(_moved(point, step, wide), wide).size).any():
+                return False
+        return True
+
+    def _shifted(self, step: Fraction, wide: Multiple) -> "Family":
+        # Unequal steps, so that x - t moves too.
+        nodes = {
+            symbol: _moved(column, step * (3 + 2 * position), wide)
+            for position, (symbol, column) in enumerate(self.nodes.items())
+        }
+        return Family(self.expression, self.variable, nodes)
 
     def _zero_or_undefined(self, found: Bounded, doubtful: np.ndarray, bits: int) -> np.ndarray:
         numbers = doubtful & (found.error < np.inf) & ~np.isnan(found.size)
@@ -133,7 +160,7 @@ class Family:
         wide = Multiple.holding(arithmetic.target)
         result = wide.zeros((len(self), len(points)))
         known = np.zeros(result.shape, dtype=bool)
-        for node_side, point_side in ((1, 1), (-1, -1), (1, -1), (-1, 1)):
+        for node_side, point_side in _SIDES:
             value, settled = self._approach(points, wide, node_side, point_side)
             jumps = known & settled & ~_agree(value, result, wide)
             if jumps.any():
@@ -142,7 +169,7 @@ class Family:
             if known.all() and node_side < 0:
                 break
         if not known.all():
-            raise KernelError(self._undefined_at(points, ~known, "is complex or not finite"))
+            raise KernelError(self._undefined_at(points, ~known, _NOT_REAL))
         return result
 
     def _approach(
@@ -152,13 +179,8 @@ class Family:
         values, undefined = [], np.zeros((1, 1), dtype=bool)
         for depth in (3 * wide.bits, 6 * wide.bits):
             step = Fraction(1, 2**depth)
-            # Unequal steps, so that x - t moves too.
-            nodes = {
-                symbol: _moved(column, node_side * step * (3 + 2 * position), wide)
-                for position, (symbol, column) in enumerate(self.nodes.items())
-            }
             deep = Multiple(2 * depth, wide.target)
-            near = Family(self.expression, self.variable, nodes)
+            near = self._shifted(node_side * step, wide)
             found, failed = near._settle(_moved(points, point_side * step, wide), deep, None)
             values.append(found.value)
             undefined = undefined | failed

@@ -1,0 +1,165 @@
+"""Short forms: terms collected by function, each with the shortest of several coefficients."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import sympy as sp
+
+from symriesz.symbolic.terms import coefficients, distribute, hiding_functions
+
+
+def compact(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """An equal expression, as a sum of functions times rational coefficients."""
+    if expression.has(sp.erf) and expression.has(sp.erfc):
+        expression = expression.replace(sp.erf, lambda z: 1 - sp.erfc(z))
+    groups: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
+    for term in distribute(_tidy_arguments(expression, t), _holds_function):
+        function, coefficient = _split(term, t)
+        groups[function].append(coefficient)
+    shifts = _shifts(expression, t)
+    terms = []
+    for function in sp.ordered(groups):
+        terms.append(_shortest(_forms(sp.Add(*groups[function]), function, t, shifts)))
+    return sp.Add(*terms)
+
+
+def _shortest(forms: Sequence[sp.Expr]) -> sp.Expr:
+    return min(forms, key=sp.count_ops)
+
+
+def _is_function(factor: Any) -> bool:
+    base, exponent = factor.as_base_exp()
+    if factor.is_Function or base.is_Function:
+        return not isinstance(base, sp.Abs)
+    return not exponent.is_Integer and not (base.is_Atom and base.is_number and exponent.is_Rational)
+
+
+def _holds_function(node: Any) -> bool:
+    if node.is_Add or node.is_Mul:
+        return any(map(_holds_function, node.args))
+    return _holds_function(node.base) if node.is_Pow and node.exp.is_Integer else _is_function(node)
+
+
+def _split(term: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """(function, coefficient), with one exponential, and whole powers moved out of radicals."""
+    function, coefficient, exponent = sp.S.One, sp.S.One, sp.S.Zero
+    for factor in sp.Mul.make_args(term):
+        base, power = factor.as_base_exp()
+        if base == sp.E:
+            exponent += power
+        elif not _is_function(factor):
+            coefficient *= factor
+        elif base.is_Function:
+            function *= factor
+        else:
+            whole = sp.floor(power.as_coeff_Add()[0])
+            function, coefficient = function * base ** (power - whole), coefficient * base**whole
+    return function * sp.exp(_argument(exponent, t)), coefficient
+
+
+def _factors(expression: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
+    """The factors, each with a positive sign on its highest power of t."""
+    factors = []
+    for factor in sp.Mul.make_args(hiding_functions(sp.factor, expression)):
+        base, power = factor.as_base_exp()
+        if base.is_Add and power.is_Integer and base.has(t) and base.is_polynomial(t):
+            if sp.Poly(base, t).LC().could_extract_minus_sign():
+                factors += [(-1) ** power, (-base) ** power]
+                continue
+        factors.append(factor)
+    return factors
+
+
+def _argument(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    expanded = hiding_functions(sp.expand, expression)
+    return _shortest([expanded, sp.Mul(*_factors(expanded, t))])
+
+
+def _tidy_arguments(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
+    """Write equal functions alike, so that they collect."""
+    seen: dict[sp.Expr, sp.Expr] = {}
+
+    def alike(argument: sp.Expr) -> sp.Expr:
+        tidy = _argument(argument, t)
+        return seen.setdefault(tidy, _shortest([tidy, argument]))
+
+    def tidy(node: Any) -> sp.Expr:
+        if node.is_Pow:
+            return alike(node.base) ** sp.expand(node.exp)
+        if isinstance(node, sp.log):
+            return sp.expand_log(node, factor=True) if node.is_number else sp.log(alike(node.args[0]))
+        if isinstance(node, sp.sin | sp.cos):  # multiplied out, whole periods drop out
+            node = node.func(hiding_functions(sp.expand, node.args[0]))
+            return node.replace(lambda n: isinstance(n, sp.sin | sp.cos), rebuilt)
+        return rebuilt(node)
+
+    def rebuilt(node: Any) -> sp.Expr:
+        return node.func(*node.args[:-1], alike(node.args[-1]))
+
+    def is_target(node: Any) -> bool:
+        if node.is_Pow:
+            return not node.exp.is_Integer
+        return node.is_Function and not isinstance(node, sp.Piecewise)
+
+    return expression.replace(is_target, tidy)
+
+
+def _shifts(expression: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
+    """The s for which t + s occurs inside a function or a power."""
+    found = set()
+    for node in expression.atoms(sp.Function, sp.Pow):
+        for part in node.atoms(sp.Add):
+            if (line := coefficients(part, t, 1)) and line[0] != 0 and line[1].is_number:
+                found.add(sp.expand(line[0] / line[1]))
+    return list(sp.ordered(found))[:3]
+
+
+def _forms(
+    coefficient: sp.Expr, function: sp.Expr, t: sp.Symbol, shifts: Sequence[sp.Expr]
+) -> list[sp.Expr]:
+    radicands = [f.base for f in sp.Mul.make_args(function) if f.is_Pow and f.base.is_Add]
+    factored = _factors(coefficient, t)
+    number, factors = sp.S.One, []
+    for factor in factored:
+        base, power = factor.as_base_exp()
+        if not (base.is_Add and power.is_Integer):
+            number *= factor
+            continue
+        matches = [(r, s) for r in radicands for s in (1, -1) if sp.expand(r - s * base) == 0]
+        best, sign = matches[0] if matches else (_polynomial(base, t, shifts), 1)
+        number, factors = number * sign**power, [*factors, best**power]
+    # One product, or sympy would multiply the number into a lone sum.
+    forms = [sp.Mul(number, *factors, function)]
+    if any(f.is_Pow and not f.exp.is_number for f in sp.Mul.make_args(function)):
+        forms.append(sp.powsimp(forms[0], combine="exp"))
+    return forms + (_by_each_symbol(sp.Mul(*factored)) if function == 1 else [])
+
+
+def _by_each_symbol(expression: sp.Expr) -> list[sp.Expr]:
+    def collected(hidden: sp.Expr) -> sp.Tuple:
+        return sp.Tuple(*(_by_powers(hidden, each) for each in sp.ordered(hidden.free_symbols)))
+
+    return list(hiding_functions(collected, expression))
+
+
+def _by_powers(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    numerator, denominator = sp.fraction(sp.together(expression))
+    if not numerator.is_polynomial(symbol):
+        return expression
+    terms = sp.Poly(numerator, symbol).terms()
+    return sp.Add(*(sp.factor(value / denominator) * symbol**power for (power,), value in terms))
+
+
+def _polynomial(base: sp.Expr, t: sp.Symbol, shifts: Sequence[sp.Expr]) -> sp.Expr:
+    """A polynomial as it is, collected in one symbol, or in powers of a shifted symbol."""
+    forms = [base]
+    if len(base.args) > 2:
+        forms += _by_each_symbol(base)
+        for shift in shifts:
+            for symbol in sp.ordered(base.free_symbols & (shift.free_symbols | {t})):
+                moved = shift if symbol == t else sp.expand(shift / shift.diff(symbol) - symbol)
+                if moved != 0 and not moved.has(symbol, sp.zoo, sp.nan):
+                    about = hiding_functions(sp.expand, base.xreplace({symbol: symbol - moved}))
+                    forms.append(about.xreplace({symbol: symbol + moved}))
+    return _shortest(forms)

@@ -1,0 +1,92 @@
+"""One-sided values of antiderivatives at the ends of their intervals.
+
+sympy's `limit` is slow and sometimes wrong, so it sees only the terms that blow up together.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+import sympy as sp
+
+from symriesz.errors import SymrieszError
+from symriesz.numeric.arithmetic import Multiple
+from symriesz.numeric.inputs import Constants
+from symriesz.numeric.lambdified import Family
+from symriesz.symbolic.scope import NoClosedForm, Scope
+from symriesz.symbolic.terms import linear_combination
+
+_STEP = sp.Symbol("_step", positive=True)
+_NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds, sp.I)
+_NEAR = Constants([Fraction(1, 10**60), Fraction(1, 10**120)])
+
+
+def end_value(function: sp.Expr, scope: Scope, *, right: bool) -> sp.Expr:
+    end = scope.right if right else scope.left
+    if end != sp.oo and not _is_singular(function, scope.t, end):
+        return function.xreplace({scope.t: end})
+    near = 1 / _STEP if end == sp.oo else end - _STEP if right else end + _STEP
+    settled, unsettled = [], []
+    for term, coefficient in linear_combination(function.xreplace({scope.t: near}), _STEP).items():
+        value = _plain_limit(term, scope)
+        if not value.has(*_NOT_FINITE):
+            settled.append(coefficient * value)
+        elif not _vanishes(term, scope):
+            unsettled.append(coefficient * term)
+    if unsettled and not _vanishes(sp.Add(*unsettled), scope):
+        settled.append(_joint_limit(sp.Add(*unsettled), scope))
+    return sp.Add(*settled)
+
+
+def _is_singular(function: sp.Expr, t: sp.Symbol, end: sp.Expr) -> bool:
+    critical = [p.base for p in function.atoms(sp.Pow) if not p.exp.is_positive]
+    critical += [f.args[-1] for f in function.atoms(sp.log, sp.Ei, sp.Ci, sp.expint, sp.besselk)]
+    if any(each.has(t) and sp.expand(each.xreplace({t: end})) == 0 for each in critical):
+        return True
+    return function.xreplace({t: end}).has(*_NOT_FINITE)
+
+
+def _sizes(expression: sp.Expr, scope: Scope) -> tuple[Any, Any]:
+    """The values at the witness for a tiny step and for a far tinier one."""
+    try:
+        far, near = Family(expression.xreplace(scope.witness), _STEP)(_NEAR, Multiple.holding(40))[0]
+    except SymrieszError as error:
+        raise NoClosedForm from error
+    return far, near
+
+
+def _vanishes(expression: sp.Expr, scope: Scope) -> bool:
+    far, near = _sizes(expression, scope)
+    return bool(abs(near) <= abs(far) / 4)
+
+
+def _plain_limit(node: Any, scope: Scope) -> sp.Expr:
+    """Replace the step by 0 from the inside out; nan where that is indeterminate."""
+    if not node.has(_STEP):
+        return node
+    if node == _STEP:
+        return sp.S.Zero
+    if node.is_Pow and node.base == _STEP:
+        return sp.S.Zero if scope.number(node.exp) > 0 else sp.oo
+    parts = [_plain_limit(part, scope) for part in node.args]
+    if any(part.has(sp.nan, sp.zoo, sp.AccumBounds) for part in parts):
+        return sp.nan
+    if node.is_Mul and any(part.is_infinite for part in parts):
+        return sp.Mul(*(part if part.is_infinite else sp.sign(scope.number(part)) for part in parts))
+    return node.func(*parts)
+
+
+def _joint_limit(expression: sp.Expr, scope: Scope) -> sp.Expr:
+    # sympy must know the signs of the parameters; the check of the result covers the others.
+    signed = {
+        symbol: sp.sign(value) * sp.Symbol(f"_size_{symbol}", positive=True)
+        for symbol, value in scope.witness.items()
+        if not symbol.is_positive
+    }
+    try:
+        value = sp.limit(expression.xreplace(signed), _STEP, 0, "+")
+    except Exception as error:  # it fails with errors of every type
+        raise NoClosedForm from error
+    if value.has(*_NOT_FINITE, sp.Limit):
+        raise NoClosedForm
+    sizes = {abs(signed[s]): sp.sign(scope.witness[s]) * s for s in signed}
+    return value.xreplace(sizes)

@@ -1,0 +1,76 @@
+"""Antiderivatives, term by term, by the first rule that applies."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+
+import sympy as sp
+
+from symriesz.symbolic.scope import NoClosedForm, Scope
+from symriesz.symbolic.terms import linear_combination
+
+Rule = Callable[[sp.Expr, "Integrator"], sp.Expr | None]
+
+_DEEPEST = 40
+_MOST_SUBSTITUTIONS = 5
+_ANY_VARIABLE = sp.Symbol("_any")
+
+
+@dataclass(frozen=True)
+class Integrator:
+    """Integrates in `scope.u`. `last_resort` is tried on whole terms only, never on a rule's part."""
+
+    scope: Scope
+    rules: Sequence[Rule]
+    last_resort: Rule | None = None
+    open_terms: tuple[sp.Expr, ...] = ()
+    substitutions: int = 0
+    known: dict[sp.Expr, sp.Expr] = field(default_factory=dict)
+
+    @property
+    def u(self) -> sp.Symbol:
+        return self.scope.u
+
+    def __call__(self, expression: sp.Expr) -> sp.Expr:
+        terms = linear_combination(expression, self.u)
+        return sp.Add(*(coefficient * self._term(term) for term, coefficient in terms.items()))
+
+    def in_variable(self, variable: sp.Symbol, in_u: sp.Expr) -> "Integrator":
+        if self.substitutions >= _MOST_SUBSTITUTIONS:
+            raise NoClosedForm
+        scope = self.scope.renamed(variable, in_u)
+        return replace(self, scope=scope, substitutions=self.substitutions + 1, known={})
+
+    def new_variable(self, *, positive: bool) -> sp.Symbol:
+        name = f"_u{self.substitutions}"
+        return sp.Symbol(name, positive=True) if positive else sp.Symbol(name, real=True)
+
+    def substitute(self, term: sp.Expr, w: sp.Symbol, w_of_u: sp.Expr, u_of_w: sp.Expr) -> sp.Expr:
+        """Integrate in the variable w, and return to u."""
+        integrand = term.xreplace({self.u: u_of_w}) * u_of_w.diff(w)
+        return self.in_variable(w, w_of_u)(integrand).xreplace({w: w_of_u})
+
+    def _term(self, term: sp.Expr) -> sp.Expr:
+        if term not in self.known:
+            self.known[term] = self._by_rules(term)
+        return self.known[term]
+
+    def _by_rules(self, term: sp.Expr) -> sp.Expr:
+        pattern = (term.xreplace({self.u: _ANY_VARIABLE}), self.u.is_positive)
+        if pattern in self.open_terms or len(self.open_terms) > _DEEPEST:
+            raise NoClosedForm
+        inner = replace(self, open_terms=(*self.open_terms, pattern), last_resort=None)
+        assumed = len(self.scope.conditions)
+        for rule in (*self.rules, *filter(None, [self.last_resort])):
+            remembered = set(self.known)
+            try:
+                result = rule(term, inner)
+            except NoClosedForm:
+                result = None
+            if result is not None:
+                return result
+            # A rule that fails takes its assumptions, and what rests on them, with it.
+            if len(self.scope.conditions) > assumed:
+                del self.scope.conditions[assumed:]
+                for stale in set(self.known) - remembered:
+                    del self.known[stale]
+        raise NoClosedForm

@@ -1,0 +1,1 @@
+"""Formulas as LaTeX, as terminal text and as source code."""

@@ -1,0 +1,80 @@
+"""Terms whose antiderivatives are polylogarithms, Lerch's function, Bessel or hypergeometric."""
+
+import sympy as sp
+
+from symriesz.symbolic.integrator import Integrator
+from symriesz.symbolic.scope import LogAbs
+from symriesz.symbolic.terms import coefficients, monomial, split_power
+
+
+def polylogarithm(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
+    """log(a + b u**q) / u and Li(c u**q) / u, with arguments kept below 1, where Li is real."""
+    u = integrate.u
+    n, rest = split_power(term, u)
+    if n != -1:
+        return None
+    if isinstance(rest, sp.polylog) and (found := monomial(rest.args[1], u)):
+        return sp.polylog(rest.args[0] + 1, rest.args[1], evaluate=False) / found[1]
+    if not isinstance(rest, LogAbs):
+        return None
+    a, varying = rest.args[0].as_independent(u, as_Add=True)
+    if not (found := monomial(varying, u)):
+        return None
+    b, q = found
+    if a != 0 and integrate.scope.sign(1 + varying / a) > 0:
+        return LogAbs(a) * LogAbs(u) - sp.polylog(2, -varying / a, evaluate=False) / q
+    dilogarithm = sp.polylog(2, -a / varying, evaluate=False) if a != 0 else 0
+    return LogAbs(b) * LogAbs(u) + q * LogAbs(u) ** 2 / 2 + dilogarithm / q
+
+
+def lerch(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
+    """u**p / (a + b u) for p that is not a fraction, and the Lerch functions that follow."""
+    u = integrate.u
+    p, rest = split_power(term, u)
+    if isinstance(rest, sp.lerchphi):
+        z, order, offset = rest.args
+        found = monomial(z, u)
+        if found and sp.simplify(p + 1 - found[1] * offset) == 0:
+            return u ** (p + 1) * sp.lerchphi(z, order + 1, offset) / found[1]
+    line = rest.is_Pow and rest.exp == -1 and coefficients(rest.base, u, 1)
+    if not line or (2 * p).is_Integer:
+        return None
+    a, b = line
+    if integrate.scope.sign(1 + b * u / a) > 0:
+        return u ** (p + 1) * sp.lerchphi(-b * u / a, 1, p + 1) / a
+    return -(u**p) * sp.lerchphi(-a / (b * u), 1, -p) / b
+
+
+def bessel(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
+    """u**(1 ± v) times a Bessel function of order v."""
+    u = integrate.u
+    n, rest = split_power(term, u)
+    if not isinstance(rest, sp.besselj | sp.bessely | sp.besseli | sp.besselk):
+        return None
+    found, step = monomial(rest.argument, u), {1 - rest.order: -1, 1 + rest.order: 1}.get(n)
+    if not (found and found[1] == 1 and step):
+        return None
+    sign = {sp.besseli: 1, sp.besselk: -1}.get(rest.func, step)
+    return sign * u**n * rest.func(rest.order + step, rest.argument) / found[0]
+
+
+def hypergeometric(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
+    """u**n times a hypergeometric series in c u**q, integrated power by power."""
+    u = integrate.u
+    n, rest = split_power(term, u)
+    if not isinstance(rest, sp.besselj | sp.besseli | sp.Ei | sp.hyper):
+        return None
+    z = rest.args[-1]
+    if not (found := monomial(z, u)):
+        return None
+    if isinstance(rest, sp.Ei):
+        series = sp.EulerGamma + LogAbs(z) + z * sp.hyper([1, 1], [2, 2], z)
+        return integrate(series / u) if n == -1 else None
+    if not isinstance(rest, sp.hyper):
+        order, sign = rest.order, -1 if isinstance(rest, sp.besselj) else 1
+        series = (z / 2) ** order * sp.hyper([], [order + 1], sign * z**2 / 4)
+        return integrate(u**n * series / sp.gamma(order + 1))
+    ratio = (n + 1) / found[1]
+    if ratio.is_integer and ratio.is_nonpositive:
+        return None
+    return u ** (n + 1) * sp.hyper([*rest.ap, ratio], [*rest.bq, ratio + 1], z) / (n + 1)
