@@ -74,14 +74,15 @@ class Domain:
         """With values for the symbols in its ends."""
         return replace(self, left=self.left.xreplace(point), right=self.right.xreplace(point))._checked()
 
-    def inside(self, given: Any) -> sp.Expr:
-        """A point of the interval, exactly."""
+    def inside(self, given: Any, *, beyond: bool = False) -> sp.Expr:
+        """A point of the interval, exactly; with `beyond`, also one past a cutoff."""
         point, digits = numbers.number(given, str(self.t))
         slack = END_SLACK * (abs(self.left) + abs(self.right))
         rounded = min(digits, self.digits) < float("inf")
-        for end, beyond in ((self.left, self.left - point), (self.right, point - self.right)):
-            if beyond.is_positive:
-                if rounded and beyond <= slack:
+        past_right = sp.S.Zero if beyond and self.half_infinite else point - self.right
+        for end, excess in ((self.left, self.left - point), (self.right, past_right)):
+            if excess.is_positive:
+                if rounded and excess <= slack:
                     return end
                 raise InputError(f"{self.t} = {given} is outside [{self.left}, {self.right}]")
         return point

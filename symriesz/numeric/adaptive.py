@@ -40,11 +40,11 @@ class Sampled(NamedTuple):
 
 
 def edges_for(
-    families: Sequence[Family], ends: Sequence[sp.Expr], arithmetic: Arithmetic
+    families: Sequence[Family], ends: Sequence[sp.Expr], arithmetic: Arithmetic, also: Sequence[Fraction] = ()
 ) -> dict[Fraction, int]:
     bits = _EDGE_FACTOR * arithmetic.target
     left, right = as_fractions(ends, bits)
-    return breakpoints(families, left, right, bits)
+    return breakpoints(families, left, right, bits, also)
 
 
 def resolve(

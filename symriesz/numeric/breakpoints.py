@@ -26,10 +26,10 @@ _WIDTHS = 48
 
 
 def breakpoints(
-    families: Sequence[Family], left: Fraction, right: Fraction, bits: int
+    families: Sequence[Family], left: Fraction, right: Fraction, bits: int, also: Sequence[Fraction] = ()
 ) -> dict[Fraction, int]:
     """Sorted edges from `left` to `right`, each with the panel power that suits it."""
-    found: list[tuple[Fraction, int]] = []
+    found = [(edge, 1) for edge in also]
     for family in families:
         for switch, exponent in switches(family.expression, family.variable):
             located = zeros(family.of(switch), left, right, bits)

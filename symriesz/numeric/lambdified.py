@@ -87,6 +87,12 @@ class Family:
         """A single pass, with nan where the expression is not real and finite."""
         return self._run(points, Run(arithmetic, strict=False))
 
+    def span(self, points: Exact) -> float:
+        """The largest |log2| of any number that is met on the way to the values."""
+        run = Run(Multiple(64, 53), strict=False)
+        self._run(points, run)
+        return run.span
+
     def holds(self) -> np.ndarray:
         """The truth of a condition on the nodes, for each row; false where it has no meaning."""
         indicator = self.of(sp.Piecewise((1, self.expression), (0, True), evaluate=False))

@@ -98,17 +98,21 @@ def _local_coordinate(panel: Panel, point: Fraction, arithmetic: Multiple) -> An
     return 2 * (s - first) / width - 1
 
 
+def interpolant(mesh: Mesh, samples: np.ndarray) -> Series:
+    arithmetic, blocks = mesh.arithmetic, []
+    for panel, columns in zip(mesh.panels, mesh.slices):
+        rule = gauss_rule(panel.order, arithmetic)
+        blocks.append(arithmetic.matmul(samples[:, columns], rule.analysis))
+    return Series(mesh, blocks)
+
+
 def antiderivative(mesh: Mesh, samples: np.ndarray) -> Series:
     """The integral of each row of samples from the left end."""
     arithmetic = mesh.arithmetic
-    integrand = samples * mesh.jacobian
     start, blocks = arithmetic.zeros(len(samples)), []
-    for panel, columns in zip(mesh.panels, mesh.slices):
-        series = arithmetic.matmul(
-            integrand[:, columns], gauss_rule(panel.order, arithmetic).analysis
-        )
+    for series in interpolant(mesh, samples * mesh.jacobian).coefficients:
         # On [0, 1], P_k integrates to (P_(k+1) - P_(k-1)) / (4k + 2).
-        scaled = series / arithmetic.array(range(2, 4 * panel.order, 4))
+        scaled = series / np.arange(2, 4 * series.shape[1], 4)
         block = np.hstack([(start + scaled[:, 0])[:, None], scaled])
         block[:, :-2] -= scaled[:, 1:]
         blocks.append(block)
@@ -132,8 +136,3 @@ def green_slope(mesh: Mesh, samples: np.ndarray) -> Slope:
     at_left = mesh.integrate(values) / mesh.arithmetic.number(mesh.left - mesh.right)
     at_right = at_left + mesh.integrate(samples)
     return Slope(rising.shifted(at_left), values + at_left[:, None], at_left, at_right)
-
-
-def green(mesh: Mesh, samples: np.ndarray) -> Series:
-    """u with u'' = y and u = 0 at both ends, for each row y of samples."""
-    return antiderivative(mesh, green_slope(mesh, samples).samples)

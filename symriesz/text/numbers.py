@@ -83,6 +83,10 @@ def positive_float(given: Any, what: str) -> float:
     return value
 
 
+def is_zero(given: Any) -> bool:
+    return given == 0 if isinstance(given, float) else number(given, "a level").value == 0
+
+
 def is_sequence(given: Any) -> bool:
     if isinstance(given, str | bytes | sp.Expr | Mapping | set | frozenset):
         return False
@@ -174,7 +178,7 @@ class Data(NamedTuple):
     log_rounding: np.ndarray
 
 
-def data(given: Any, what: str) -> Data:
+def data(given: Any, what: str, first: int = 0) -> Data:
     """Measured or computed values. Unlike a node, a datum carries only its own digits."""
     items = as_list(given, what)
     values: list[Any] = []
@@ -182,7 +186,7 @@ def data(given: Any, what: str) -> Data:
     written: dict[int, Decimal] = {}
     binary: dict[int, tuple[Any, ...]] = {}
     for position, item in enumerate(items):
-        name = f"item {position + 1} of {what}"
+        name = f"item {first + position + 1} of {what}"
         decimal = _written_decimal(item)
         if decimal is not None and decimal.is_finite():
             written[position] = decimal
@@ -249,3 +253,13 @@ def linspace(start: Any, stop: Any, count: int) -> list[sp.Expr]:
     first, last = number(start, "the first node").value, number(stop, "the last node").value
     steps = [sp.Rational(index, max(count - 1, 1)) for index in range(count)]
     return [first * (1 - step) + last * step for step in steps]
+
+
+def deviations(given: Any, count: int, what: str) -> np.ndarray:
+    """Standard deviations, given as one for all or as one each."""
+    if not is_sequence(given):
+        return np.full(count, positive_float(given, what))
+    items = as_list(given, f"values of {what}")
+    if len(items) != count:
+        raise InputError(f"the lengths differ: {count} data, but {len(items)} values of {what}")
+    return np.array([positive_float(item, what) for item in items])

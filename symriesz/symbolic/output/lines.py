@@ -26,6 +26,12 @@ def broken(expression: Any, room: float = LINE_EMS) -> list[str]:
     return lines
 
 
+def definition_rows(name: str, value: sp.Expr) -> list[str]:
+    """`name = value` as rows of an `align` environment."""
+    first, *rest = broken(value)
+    return [f"{name} &= {first}", *(rf"&\quad {{}} {line}" for line in rest)]
+
+
 def _awaits_more(line: str) -> bool:
     return line.endswith((_OPEN, ",", r"\ "))
 

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.printing.str import StrPrinter
 
 from symriesz.symbolic.output.layout import Formula, Section, abbreviations, pieces, rebuilt
-from symriesz.symbolic.output.lines import LINE_EMS, broken
+from symriesz.symbolic.output.lines import LINE_EMS, broken, definition_rows
 from symriesz.symbolic.output.printer import latex, ordered_terms, width
 
 _TERMINAL_COLUMNS = 88
@@ -41,7 +41,7 @@ class Display:
         """The body of an `align` or `aligned` environment."""
         rows = self._latex_sections(self.sections)
         for index, (name, value) in enumerate(self.definitions):
-            rows += [r"&\text{where}"] * (index == 0) + _equation(latex(name), value)
+            rows += [r"&\text{where}"] * (index == 0) + definition_rows(latex(name), value)
         if self.conditions:
             rows += _remark("provided that", sp.And(*self.conditions, evaluate=False), "")
         return " \\\\\n".join(rows + self._latex_sections(self.special))
@@ -60,14 +60,14 @@ class Display:
     def _latex_formula(self, formula: Formula) -> list[str]:
         parts = [(self._interval(*ends, latex, r"\leq"), v) for *ends, v in pieces(formula.value, self.t)]
         if len(parts) == 1:
-            return _equation(formula.latex_name, parts[0][1])
+            return definition_rows(formula.latex_name, parts[0][1])
         body = r" \\[1ex] ".join(rf"\displaystyle {latex(v)}, & {where}" for where, v in parts)
         cases = rf"\begin{{cases}} {body} \end{{cases}}"
         if width(cases) <= LINE_EMS:
             return [f"{formula.latex_name} &= {cases}"]
         rows = []
         for where, value in parts:
-            *start, last = _equation(formula.latex_name, value)
+            *start, last = definition_rows(formula.latex_name, value)
             remark = rf"\quad\text{{for }} {where}"
             fits = width(last.partition("&")[2] + remark) <= LINE_EMS
             rows += [*start, f"{last} {remark}"] if fits else [*start, last, f"&{remark}"]
@@ -98,11 +98,6 @@ class Display:
                     line = f"{formula.text_name} = {plain(value)}"
                     lines.append(wrapped(line, 4 if headed else 2) + where)
         return lines
-
-
-def _equation(name: str, value: sp.Expr) -> list[str]:
-    first, *rest = broken(value)
-    return [f"{name} &= {first}", *(rf"&\quad {{}} {line}" for line in rest)]
 
 
 def _remark(words: str, condition: sp.Basic, ending: str) -> list[str]:

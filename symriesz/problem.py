@@ -1,0 +1,270 @@
+"""What the user states: equations, their data, the domain and the boundary values."""
+
+import copy
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import sympy as sp
+
+from symriesz import limits
+from symriesz.domain import Domain
+from symriesz.errors import InputError
+from symriesz.text import numbers
+
+_FROM_EXACT: Any = type("FromExact", (), {"__repr__": lambda _: "<from exact>"})()
+
+
+class Equation:
+    """∫ kernel(x, t) f(t) dt = rhs(x), for x in `nodes`.
+
+    Parameters
+    ----------
+    kernel : sympy expression or text
+    nodes : sequence, or mapping
+        Values of the kernel's one symbol other than t. With several symbols, a mapping from each
+        to its values, or to one value for all nodes.
+    rhs : expression in the node variable, or sequence of values, optional
+    sigma : float or sequence, optional
+        The standard deviation of the values.
+    """
+
+    def __init__(self, kernel: Any, nodes: Any, rhs: Any = None, *, sigma: Any = None) -> None:
+        self.kernel, self._kernel_digits = numbers.expression(kernel, "the kernel")
+        self._state(nodes, rhs, sigma)
+
+    def _state(self, nodes: Any, rhs: Any, sigma: Any) -> None:
+        columns = dict(nodes) if isinstance(nodes, Mapping) else {None: numbers.as_list(nodes, "nodes")}
+        parsed = {
+            key: [numbers.number(item, "a node") for item in _items(column, "nodes")]
+            for key, column in columns.items()
+        }
+        lengths = {len(parsed[key]) for key in parsed if numbers.is_sequence(columns[key])} or {1}
+        if len(lengths) > 1:
+            raise InputError(f"the lists of nodes differ in length: {sorted(lengths)}")
+        self.size = lengths.pop()
+        if not self.size or not parsed:
+            raise InputError("an equation needs at least one node")
+        self._node_digits = min(each.digits for column in parsed.values() for each in column)
+        exact = {key: [p.value for p in column] * (self.size // len(column)) for key, column in parsed.items()}
+        self.nodes: Any = exact.get(None, exact)
+
+        self.rhs: Any = None
+        self._rhs_digits, self._data = math.inf, None
+        if numbers.is_sequence(rhs):
+            self.rhs = self._one_per_node(numbers.as_list(rhs, "values"), "values")
+            self._data = numbers.data(self.rhs, "the right-hand side")
+        elif rhs is not None:
+            self.rhs, self._rhs_digits = numbers.expression(rhs, "the right-hand side")
+        self.sigma = None if sigma is None else numbers.deviations(sigma, self.size, "sigma")
+
+    def _one_per_node(self, items: list[Any], what: str) -> list[Any]:
+        if len(items) != self.size:
+            raise InputError(f"the lengths differ: {self.size} nodes, but {len(items)} {what}")
+        return items
+
+    def __repr__(self) -> str:
+        return f"Equation({self.kernel}, {self.size} nodes)"
+
+
+def _items(given: Any, what: str) -> list[Any]:
+    return numbers.as_list(given, what) if numbers.is_sequence(given) else [given]
+
+
+class _PointData(Equation):
+    derivative: int
+
+    def __init__(self, points: Any, values: Any = None, *, sigma: Any = None) -> None:
+        self.kernel, self._kernel_digits = sp.S.Zero, math.inf
+        if values is not None and not numbers.is_sequence(points):
+            values = _items(values, "values")
+        self._state(_items(points, "points"), values, sigma)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.size} points)"
+
+
+class Values(_PointData):
+    """Further data f(point) = value; `values` may be an expression in the point."""
+
+    derivative = 0
+
+
+class Slopes(_PointData):
+    """Further data f'(point) = value. They need the norm of order 2."""
+
+    derivative = 1
+
+
+@dataclass(frozen=True)
+class Block:
+    """An equation placed in a problem. `derivative` is None for an integral equation."""
+
+    kernel: sp.Expr
+    derivative: int | None
+    nodes: dict[sp.Symbol, list[sp.Expr]]
+    rows: slice
+    rhs: sp.Expr | numbers.Data | None
+    # Finite if a long decimal stands between the kernel and its right-hand side, or other data.
+    digits: float
+    digits_for_data: float
+
+    @property
+    def size(self) -> int:
+        return self.rows.stop - self.rows.start
+
+
+class Problem:
+    """A system of first-kind integral equations for one unknown function.
+
+    Parameters
+    ----------
+    equations : sequence of Equation, Values and Slopes
+    domain : (t, a, b)
+        With b = oo, f is taken as constant beyond `cutoff`.
+    boundary : (f(a), f(b))
+        None stands for an unknown value. May be left out if `exact` is given.
+    exact : expression in t, optional
+        The true solution. Missing right-hand sides and boundary values come from it.
+    order : 2 or 1
+        The solution has the smallest L2 norm of f'' or of f'.
+    """
+
+    def __init__(
+        self,
+        equations: Sequence[Equation],
+        domain: Sequence[Any],
+        boundary: Any = _FROM_EXACT,
+        exact: Any = None,
+        *,
+        cutoff: Any = None,
+        order: int = 2,
+    ) -> None:
+        single = isinstance(equations, Equation) or not numbers.is_sequence(equations)
+        self.equations: tuple[Any, ...] = (equations,) if single else tuple(equations)
+        if not self.equations or not all(isinstance(each, Equation) for each in self.equations):
+            raise InputError(f"a problem needs a list of one or more Equations, not {equations!r}")
+        self.size = sum(equation.size for equation in self.equations)
+        limits.enforce("the number of nodes", self.size, limits.NODES)
+        self._domain = interval = Domain.parse(domain, cutoff, [e.kernel for e in self.equations])
+        for end in interval.ends:
+            numbers.number(end, "an end of the domain")
+        self.domain = (interval.t, interval.left, sp.oo if interval.half_infinite else interval.right)
+        self.cutoff = interval.right if interval.half_infinite else None
+        self.exact = None if exact is None else self._exact(exact)
+        self.boundary, digits = self._boundary(boundary)
+        self._boundary_is_exact = boundary is _FROM_EXACT or (boundary is None and exact is not None)
+        self._blocks: list[Block] = []
+        for equation in self.equations:
+            self._blocks.append(self._block(equation, digits))
+        self.order = self._order(order)
+
+    def _exact(self, given: Any) -> sp.Expr:
+        exact = self._domain.adopt(numbers.expression(given, "the exact solution").value)
+        _refuse_strays(exact, {self._domain.t}, "the exact solution")
+        return exact
+
+    def _boundary(self, given: Any) -> tuple[tuple[Any, Any], float]:
+        t, ends = self._domain.t, self._domain.ends
+        if self.exact is not None and (given is _FROM_EXACT or given is None):
+            left, right = (_one_sided(self.exact, t, end, side) for end, side in zip(ends, "+-"))
+            return (left, right), math.inf
+        if given is _FROM_EXACT:
+            raise InputError("give boundary=(f(a), f(b)), with None for an unknown value, or exact=")
+        pair = [None, None] if given is None else _items(given, "boundary values")
+        if len(pair) != 2:
+            raise InputError(f"boundary must be the two values (f(a), f(b)), not {given!r}")
+        parsed = [
+            numbers.Parsed(None)
+            if each is None or (isinstance(each, str) and each.strip().lower() == "unknown")
+            else numbers.number(each, "a boundary value")
+            for each in pair
+        ]
+        return (parsed[0].value, parsed[1].value), min(each.digits for each in parsed)
+
+    def _block(self, equation: Equation, boundary_digits: float) -> Block:
+        domain, what = self._domain, f"equation {len(self._blocks) + 1}"
+        kernel = domain.adopt(equation.kernel)
+        symbols = list(sp.ordered(kernel.free_symbols - {domain.t}))
+        derivative = equation.derivative if isinstance(equation, _PointData) else None
+        rhs = equation._data or equation.rhs
+        if isinstance(rhs, sp.Expr):
+            rhs = domain.adopt(rhs, symbols)
+            if derivative is not None:  # an expression in the point may well be written in t
+                rhs = rhs.xreplace({domain.t: sp.Dummy("point")})
+        in_rhs = rhs.free_symbols - {domain.t} if isinstance(rhs, sp.Expr) else set()
+        nodes = _named_nodes(equation.nodes, symbols or list(sp.ordered(in_rhs))[:1], in_rhs, what)
+        _refuse_strays(kernel, {domain.t, *nodes}, f"the kernel of {what}")
+        if isinstance(rhs, sp.Expr):
+            _refuse_strays(rhs, set(nodes), f"the right-hand side of {what}")
+        if derivative is not None:
+            nodes = {name: [domain.inside(each) for each in column] for name, column in nodes.items()}
+        model = min(domain.digits, equation._kernel_digits, boundary_digits)
+        for_data = min(model, equation._node_digits)
+        digits = for_data if isinstance(rhs, numbers.Data) else min(model, equation._rhs_digits)
+        if rhs is None and self._boundary_is_exact:
+            digits = math.inf  # the data come from this very model
+        start = self._blocks[-1].rows.stop if self._blocks else 0
+        return Block(kernel, derivative, nodes, slice(start, start + equation.size), rhs, digits, for_data)
+
+    def _order(self, given: Any) -> int:
+        order = numbers.integer(given, "order", 1, 2)
+        if order == 1 and any(block.derivative == 1 for block in self._blocks):
+            raise InputError("slopes cannot be data for order=1, where f' need not be continuous")
+        return order
+
+    def _with_order(self, order: Any) -> "Problem":
+        changed = copy.copy(self)
+        changed.order = self._order(order)
+        return changed
+
+    def __repr__(self) -> str:
+        count = len(self.equations)
+        return f"<Problem: {count} equation{'s' * (count > 1)}, {self.size} data, {self._domain}>"
+
+    def _repr_markdown_(self) -> str:
+        from symriesz.symbolic.output.statement import problem_markdown
+
+        return problem_markdown(self)
+
+
+def _named_nodes(
+    given: Any, symbols: list[sp.Symbol], in_rhs: set[sp.Symbol], what: str
+) -> dict[sp.Symbol, list[sp.Expr]]:
+    if isinstance(given, dict):
+        known = {str(symbol): symbol for symbol in (*in_rhs, *symbols)}
+        names = {key: str(numbers.expression(key, "a node variable").value) for key in given}
+        if unknown := [name for name in names.values() if name not in known]:
+            raise InputError(f"{what} has nodes for {unknown[0]}, which is not in its kernel")
+        nodes = {known[names[key]]: column for key, column in given.items()}
+    elif len(symbols) > 1:
+        raise InputError(
+            f"the kernel of {what} has the symbols {', '.join(map(str, symbols))} beside the "
+            "variable of integration; remove the stray symbol, or map each to its values in nodes"
+        )
+    else:
+        nodes = {symbols[0] if symbols else sp.Dummy("x"): given}
+    return {s: [numbers.value_for(s, each) for each in nodes[s]] for s in sp.ordered(nodes)}
+
+
+def _refuse_strays(expression: sp.Expr, allowed: set[sp.Symbol], what: str) -> None:
+    if strays := expression.free_symbols - allowed:
+        names = ", ".join(sorted(map(str, strays)))
+        raise InputError(f"{what}, {expression}, has the stray symbol {names}; give it a value")
+
+
+def _one_sided(function: sp.Expr, t: sp.Symbol, end: sp.Expr, side: str) -> sp.Expr:
+    """The value at an end, as seen from inside the domain."""
+    inside = end + sp.Rational(f"{side}1") / 10**100
+
+    def branch(node: sp.Expr) -> sp.Expr:
+        if isinstance(node, sp.Piecewise):
+            return next((v for v, c in node.args if c.xreplace({t: inside}) == sp.true), sp.nan)
+        return node.xreplace({t: inside})
+
+    smooth = function.replace(lambda n: isinstance(n, sp.Piecewise | sp.Heaviside | sp.sign), branch)
+    value = smooth.xreplace({t: end})
+    if value.has(sp.nan, sp.zoo):
+        value = sp.limit(smooth, t, end, side)
+    return numbers.number(value, f"the exact solution at {t} = {end}").value
