@@ -29,7 +29,11 @@ class Domain:
     @classmethod
     def parse(cls, given: Any, cutoff: Any, kernels: Iterable[sp.Expr]) -> "Domain":
         """From (t, a, b), or from (a, b) for the variable t."""
-        if not isinstance(given, Sequence | sp.Tuple) or isinstance(given, str) or len(given) not in (2, 3):
+        if (
+            not isinstance(given, Sequence | sp.Tuple)
+            or isinstance(given, str)
+            or len(given) not in (2, 3)
+        ):
             raise InputError(f"the domain must be (t, a, b), not {given!r}")
         variable, *ends = given if len(given) == 3 else ("t", *given)
         known = list(sp.ordered({symbol for kernel in kernels for symbol in kernel.free_symbols}))
@@ -37,8 +41,12 @@ class Domain:
             variable = numbers.expression(variable, "the variable").value
             variable = next((each for each in known if each.name == str(variable)), variable)
         if not isinstance(variable, sp.Symbol):
-            raise InputError(f"the domain must start with its variable, as (t, a, b), not {variable}")
-        left, right = (numbers.expression(end, "an end of the domain", infinite=True) for end in ends)
+            raise InputError(
+                f"the domain must start with its variable, as (t, a, b), not {variable}"
+            )
+        left, right = (
+            numbers.expression(end, "an end of the domain", infinite=True) for end in ends
+        )
         half_infinite = right.value == sp.oo
         if half_infinite and cutoff is None:
             raise InputError("a domain up to infinity needs a cutoff, beyond which f is constant")
@@ -46,7 +54,9 @@ class Domain:
             if not half_infinite:
                 raise InputError("a cutoff belongs to a domain that ends at infinity")
             right = numbers.expression(cutoff, "the cutoff")
-        domain = cls(variable, left.value, right.value, half_infinite, min(left.digits, right.digits))
+        domain = cls(
+            variable, left.value, right.value, half_infinite, min(left.digits, right.digits)
+        )
         left_end, right_end = (domain.adopt(end, known) for end in domain.ends)
         return replace(domain, left=left_end, right=right_end)._checked()
 
@@ -72,7 +82,9 @@ class Domain:
 
     def at(self, point: Mapping[sp.Symbol, sp.Expr]) -> "Domain":
         """With values for the symbols in its ends."""
-        return replace(self, left=self.left.xreplace(point), right=self.right.xreplace(point))._checked()
+        return replace(
+            self, left=self.left.xreplace(point), right=self.right.xreplace(point)
+        )._checked()
 
     def inside(self, given: Any, *, beyond: bool = False) -> sp.Expr:
         """A point of the interval, exactly; with `beyond`, also one past a cutoff."""

@@ -3,6 +3,9 @@
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 
 class SymrieszError(Exception):
@@ -33,8 +36,25 @@ class SymrieszWarning(UserWarning):
     """A result was delivered, with a doubt."""
 
 
+_collected: ContextVar[list[str] | None] = ContextVar("symriesz_doubts", default=None)
+
+
+@contextmanager
+def collecting_doubts() -> Iterator[list[str]]:
+    """Gather this thread's doubts in a list, in place of warnings."""
+    doubts: list[str] = []
+    token = _collected.set(doubts)
+    try:
+        yield doubts
+    finally:
+        _collected.reset(token)
+
+
 def warn(message: str) -> None:
     """Issue a `SymrieszWarning` that points at the caller's own line."""
+    if (doubts := _collected.get()) is not None:
+        doubts.append(message)
+        return
     package = os.path.dirname(__file__) + os.sep
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):

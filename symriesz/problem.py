@@ -35,7 +35,9 @@ class Equation:
         self._state(nodes, rhs, sigma)
 
     def _state(self, nodes: Any, rhs: Any, sigma: Any) -> None:
-        columns = dict(nodes) if isinstance(nodes, Mapping) else {None: numbers.as_list(nodes, "nodes")}
+        columns = (
+            dict(nodes) if isinstance(nodes, Mapping) else {None: numbers.as_list(nodes, "nodes")}
+        )
         parsed = {
             key: [numbers.number(item, "a node") for item in _items(column, "nodes")]
             for key, column in columns.items()
@@ -47,7 +49,10 @@ class Equation:
         if not self.size or not parsed:
             raise InputError("an equation needs at least one node")
         self._node_digits = min(each.digits for column in parsed.values() for each in column)
-        exact = {key: [p.value for p in column] * (self.size // len(column)) for key, column in parsed.items()}
+        exact = {
+            key: [p.value for p in column] * (self.size // len(column))
+            for key, column in parsed.items()
+        }
         self.nodes: Any = exact.get(None, exact)
 
         self.rhs: Any = None
@@ -150,11 +155,17 @@ class Problem:
         self._domain = interval = Domain.parse(domain, cutoff, [e.kernel for e in self.equations])
         for end in interval.ends:
             numbers.number(end, "an end of the domain")
-        self.domain = (interval.t, interval.left, sp.oo if interval.half_infinite else interval.right)
+        self.domain = (
+            interval.t,
+            interval.left,
+            sp.oo if interval.half_infinite else interval.right,
+        )
         self.cutoff = interval.right if interval.half_infinite else None
         self.exact = None if exact is None else self._exact(exact)
         self.boundary, digits = self._boundary(boundary)
-        self._boundary_is_exact = boundary is _FROM_EXACT or (boundary is None and exact is not None)
+        self._boundary_is_exact = boundary is _FROM_EXACT or (
+            boundary is None and exact is not None
+        )
         self._blocks: list[Block] = []
         for equation in self.equations:
             self._blocks.append(self._block(equation, digits))
@@ -171,7 +182,9 @@ class Problem:
             left, right = (_one_sided(self.exact, t, end, side) for end, side in zip(ends, "+-"))
             return (left, right), math.inf
         if given is _FROM_EXACT:
-            raise InputError("give boundary=(f(a), f(b)), with None for an unknown value, or exact=")
+            raise InputError(
+                "give boundary=(f(a), f(b)), with None for an unknown value, or exact="
+            )
         pair = [None, None] if given is None else _items(given, "boundary values")
         if len(pair) != 2:
             raise InputError(f"boundary must be the two values (f(a), f(b)), not {given!r}")
@@ -199,14 +212,18 @@ class Problem:
         if isinstance(rhs, sp.Expr):
             _refuse_strays(rhs, set(nodes), f"the right-hand side of {what}")
         if derivative is not None:
-            nodes = {name: [domain.inside(each) for each in column] for name, column in nodes.items()}
+            nodes = {
+                name: [domain.inside(each) for each in column] for name, column in nodes.items()
+            }
         model = min(domain.digits, equation._kernel_digits, boundary_digits)
         for_data = min(model, equation._node_digits)
         digits = for_data if isinstance(rhs, numbers.Data) else min(model, equation._rhs_digits)
         if rhs is None and self._boundary_is_exact:
             digits = math.inf  # the data come from this very model
         start = self._blocks[-1].rows.stop if self._blocks else 0
-        return Block(kernel, derivative, nodes, slice(start, start + equation.size), rhs, digits, for_data)
+        return Block(
+            kernel, derivative, nodes, slice(start, start + equation.size), rhs, digits, for_data
+        )
 
     def _order(self, given: Any) -> int:
         order = numbers.integer(given, "order", 1, 2)
@@ -263,7 +280,9 @@ def _one_sided(function: sp.Expr, t: sp.Symbol, end: sp.Expr, side: str) -> sp.E
             return next((v for v, c in node.args if c.xreplace({t: inside}) == sp.true), sp.nan)
         return node.xreplace({t: inside})
 
-    smooth = function.replace(lambda n: isinstance(n, sp.Piecewise | sp.Heaviside | sp.sign), branch)
+    smooth = function.replace(
+        lambda n: isinstance(n, sp.Piecewise | sp.Heaviside | sp.sign), branch
+    )
     value = smooth.xreplace({t: end})
     if value.has(sp.nan, sp.zoo):
         value = sp.limit(smooth, t, end, side)

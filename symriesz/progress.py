@@ -1,13 +1,13 @@
 """Progress bars: silent unless switched on, and shown only for work that lasts."""
 
-from collections.abc import Iterable, Iterator
+import sys
+from collections.abc import Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
 
 Item = TypeVar("Item")
 
-DELAY_SECONDS = 1.0
 _enabled: ContextVar[bool] = ContextVar("symriesz_progress", default=False)
 
 
@@ -22,9 +22,13 @@ def showing(enabled: bool = True) -> Iterator[None]:
 
 
 def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
-    """Pass `items` through, with a bar if progress is being shown."""
+    """Pass `items` through, with a bar if progress is being shown; a clock if their count is open."""
     if not _enabled.get():
         return items
     from tqdm import tqdm
 
-    return tqdm(items, desc=label, total=total, delay=DELAY_SECONDS, leave=False)
+    # A log file or a notebook keeps every update, so it gets few.
+    delay, interval = (1.0, 0.1) if sys.stderr.isatty() else (3.0, 2.0)
+    counted = total is not None or isinstance(items, Sized)
+    layout = None if counted else "{desc}: {elapsed}"
+    return tqdm(items, label, total, leave=False, mininterval=interval, bar_format=layout, delay=delay)

@@ -62,14 +62,20 @@ class Evidence:
         grid = crossover_grid(data, log_noise) if crossovers is None else crossovers
         self._crossovers = np.tile(grid, len(powers))
         exponents = 2 * np.repeat(powers, grid.shape[-1])
-        self._log_ratios = exponents[:, None] * (data.log_values[..., None, :] - self._crossovers[..., None])
-        self._log_variances = np.maximum(self._log_ratios, 0) + np.log1p(np.exp(-np.abs(self._log_ratios)))
+        self._log_ratios = exponents[:, None] * (
+            data.log_values[..., None, :] - self._crossovers[..., None]
+        )
+        self._log_variances = np.maximum(self._log_ratios, 0) + np.log1p(
+            np.exp(-np.abs(self._log_ratios))
+        )
         whitened = log_sum(2 * data.log_sizes[..., None, :] - self._log_variances)
         log_misfit = np.logaddexp(whitened, 2 * np.asarray(data.log_rest)[..., None])
         freedom = np.asarray(data.freedom)[..., None]
         self._log_noises = np.full(log_misfit.shape, log_noise)
         if not known:
-            self._log_noises = np.maximum((log_misfit - np.log(np.maximum(freedom, 1))) / 2, log_noise)
+            self._log_noises = np.maximum(
+                (log_misfit - np.log(np.maximum(freedom, 1))) / 2, log_noise
+            )
         misfit = np.exp(np.minimum(log_misfit - 2 * self._log_noises, 600))
         likelihood = -(self._log_variances.sum(axis=-1) + misfit) / 2 - freedom * self._log_noises
         self.log_likelihood = log_sum(likelihood)
@@ -81,7 +87,14 @@ class Evidence:
 
     @property
     def log_noise(self) -> np.ndarray:
+        """The mean of log s: low, if no component shows noise."""
         return self._mean(self._log_noises)
+
+    @property
+    def log_mean_noise(self) -> np.ndarray:
+        """The log of the mean of s: if no component shows noise, near the most that could hide."""
+        with np.errstate(divide="ignore"):
+            return log_sum(np.log(self._weights) + self._log_noises)
 
     @property
     def log_crossover(self) -> np.ndarray:
@@ -90,4 +103,6 @@ class Evidence:
     @cached_property
     def signal_shares(self) -> np.ndarray:
         """The expected share of signal in the variance of each component."""
-        return (self._weights[..., None] * np.exp(self._log_ratios - self._log_variances)).sum(axis=-2)
+        return (self._weights[..., None] * np.exp(self._log_ratios - self._log_variances)).sum(
+            axis=-2
+        )

@@ -1,6 +1,7 @@
 """One data vector at one precision: weigh it, expand it, and choose the parameter."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -36,7 +37,9 @@ class Fit:
 
     @cached_property
     def evidence(self) -> Evidence:
-        return Evidence(self.components, self.weighting.log_noise, self.weighting.known, rules.POWERS)
+        return Evidence(
+            self.components, self.weighting.log_noise, self.weighting.known, rules.POWERS
+        )
 
     @cached_property
     def flat_evidence(self) -> Evidence:
@@ -48,20 +51,39 @@ class Fit:
         """Comparable between weightings of the same data."""
         spectrum, weights = self.spectrum, self.weighting.log_weights
         volume = np.linalg.slogdet(spectrum.free_covariance)[1] / 2
-        return float(self.evidence.log_likelihood + (0 if weights is None else weights.sum()) + volume)
+        return float(
+            self.evidence.log_likelihood + (0 if weights is None else weights.sum()) + volume
+        )
 
     @cached_property
     def log_noise(self) -> float:
         """The noise of the weighted data, as stated or as estimated."""
+        return self._noise(lambda evidence: evidence.log_mean_noise)
+
+    @cached_property
+    def log_seen_noise(self) -> float:
+        """The same, but low where the data show no sign of noise."""
+        return self._noise(lambda evidence: evidence.log_noise)
+
+    def _noise(self, estimate: Callable[[Evidence], np.ndarray]) -> float:
         floor = self.weighting.log_noise
         if self.exact or self.weighting.known or self.spectrum.freedom < FEWEST_FOR_ESTIMATE:
             return floor
         if not len(self.spectrum):
             return max(floor, float(self.components.log_rest) - math.log(self.spectrum.freedom) / 2)
-        return float(self.evidence.log_noise)
+        return float(estimate(self.evidence))
 
     def path(self, tikhonov: bool) -> Path:
         return Tikhonov(self.components) if tikhonov else Truncations(self.components)
+
+    def path_at(self, choice: Choice) -> Path:
+        """The path of the one chosen solution."""
+        if choice.log_crossover is not None:
+            return Tikhonov(self.components, np.array([choice.log_crossover]))
+        path = Truncations(self.components)
+        return Path(
+            self.components, path.log_kept[[choice.kappa]], path.log_dropped[[choice.kappa]]
+        )
 
     def amplitudes(self, projection: Projection) -> np.ndarray:
         with np.errstate(over="ignore"):
@@ -71,12 +93,20 @@ class Fit:
         data, spectrum = self.components, self.spectrum
         if options.kappa is not None:
             if options.kappa > len(spectrum):
-                reach = "the rank" if spectrum.complete else "the eigenvalues resolved at this precision"
-                raise InputError(f"kappa is {options.kappa}; it must be from 0 to {len(spectrum)}, {reach}")
+                reach = (
+                    "the rank"
+                    if spectrum.complete
+                    else "the eigenvalues resolved at this precision"
+                )
+                raise InputError(
+                    f"kappa is {options.kappa}; it must be from 0 to {len(spectrum)}, {reach}"
+                )
             return Choice(options.kappa, "as given")
         if options.alpha is not None:
             log_alpha = math.log(options.alpha.numerator) - math.log(options.alpha.denominator)
-            return replace(rules.tikhonov_choice(data, log_alpha / 2, "as given"), alpha=options.alpha)
+            return replace(
+                rules.tikhonov_choice(data, log_alpha / 2, "as given"), alpha=options.alpha
+            )
         if options.rule == "auto" or (not len(spectrum) and options.rule not in rules.HEURISTICS):
             return self._automatic(options)
         path = self.path(options.tikhonov and len(spectrum) > 0)
@@ -91,16 +121,27 @@ class Fit:
     def _automatic(self, options: Options) -> Choice:
         count = len(self.spectrum)
         if self.exact or not count:
-            return Choice(count, "the data are exact, so every eigenvalue is used" if count else "no eigenvalue is above zero")
+            return Choice(
+                count,
+                "the data are exact, so every eigenvalue is used"
+                if count
+                else "no eigenvalue is above zero",
+            )
         if not self.weighting.known and self.spectrum.freedom < FEWEST_FOR_ESTIMATE:
             return Choice(count, "too few data to estimate the noise, so they are fitted")
         source = "stated" if self.weighting.known else "estimated"
         if options.tikhonov:
             crossover = float(self.flat_evidence.log_crossover)
-            return rules.tikhonov_choice(self.components, crossover, f"the likeliest α at the {source} noise")
+            return rules.tikhonov_choice(
+                self.components, crossover, f"the likeliest α at the {source} noise"
+            )
         reason = f"later components are more likely noise than signal, at the {source} noise"
-        choice = rules.automatic(self.components, self.evidence, self.log_noise, reason)
-        return choice if choice.kappa < count else Choice(count, f"every component is above the {source} noise")
+        choice = rules.automatic(self.components, self.evidence, self.log_seen_noise, reason)
+        return (
+            choice
+            if choice.kappa < count
+            else Choice(count, f"every component is above the {source} noise")
+        )
 
     def filter_factors(self, choice: Choice) -> np.ndarray:
         spectrum, wide = self.spectrum, self.spectrum.arithmetic

@@ -27,7 +27,9 @@ class Functions:
             self.boundary = offsets + mesh.integrate(samples)[:, None] * np.array(space.drift)
 
     def __add__(self, other: "Functions") -> "Functions":
-        return Functions(self.space, self.mesh, self.samples + other.samples, self.offsets + other.offsets)
+        return Functions(
+            self.space, self.mesh, self.samples + other.samples, self.offsets + other.offsets
+        )
 
     @cached_property
     def _top(self) -> Series:
@@ -79,7 +81,9 @@ def float_points(space: Space, given: Any) -> np.ndarray:
     try:
         points = np.asarray(given)
         if points.dtype.kind not in "fiu":
-            items = [float(numbers.number(each, "a point").value) for each in points.ravel().tolist()]
+            items = [
+                float(numbers.number(each, "a point").value) for each in points.ravel().tolist()
+            ]
             points = np.reshape(items, points.shape)
     except ValueError as error:
         raise InputError(f"cannot read the points: {error}") from error
@@ -87,7 +91,9 @@ def float_points(space: Space, given: Any) -> np.ndarray:
     precision = np.finfo(points.dtype).eps if points.dtype.kind == "f" else 0
     slack = max(END_SLACK, float(precision)) * (abs(left) + abs(right))
     points = points.astype(float)
-    inside = (points >= left - slack) & (points <= (np.inf if space.domain.half_infinite else right + slack))
+    inside = (points >= left - slack) & (
+        points <= (np.inf if space.domain.half_infinite else right + slack)
+    )
     if not inside.all():
         raise InputError(f"{t} = {points[~inside].flat[0]} is outside [{left:.15g}, {right:.15g}]")
     return points
@@ -114,7 +120,9 @@ class Function:
         items = numbers.as_list(t, "points", limits.POINTS) if many else [t]
         exact = [space.domain.inside(item, beyond=True) for item in items]
         bits = 3 * self._functions.mesh.arithmetic.bits
-        values = [to_mpf(each) for each in self._at_fractions(as_fractions(exact, bits), derivative)]
+        values = [
+            to_mpf(each) for each in self._at_fractions(as_fractions(exact, bits), derivative)
+        ]
         return values if many else values[0]
 
     def _at_floats(self, points: np.ndarray, derivative: int) -> np.ndarray:

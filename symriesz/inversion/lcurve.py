@@ -23,7 +23,9 @@ def lcurve_corner(residuals: Any, norms: Any) -> int:
     try:
         points = np.array([residuals, norms], dtype=float).T
     except (TypeError, ValueError) as error:
-        raise InputError("residuals and norms must be two lists of numbers of one length") from error
+        raise InputError(
+            "residuals and norms must be two lists of numbers of one length"
+        ) from error
     if points.ndim != 2 or not np.isfinite(points).all() or (points < 0).any():
         raise InputError("residuals and norms must be lists of finite numbers, none negative")
     with np.errstate(divide="ignore"):
@@ -33,9 +35,13 @@ def lcurve_corner(residuals: Any, norms: Any) -> int:
 def corner(points: np.ndarray) -> int:
     """The index of the corner among rows (log residual, log norm), from most to least regularized."""
     if len(points) < 3:
-        raise RuleError(f"an L-curve of {len(points)} points has no corner; use more data or another rule")
+        raise RuleError(
+            f"an L-curve of {len(points)} points has no corner; use more data or another rule"
+        )
     if not np.isfinite(points).all():
-        raise RuleError("a residual or norm is zero, so the L-curve has no corner; use another rule")
+        raise RuleError(
+            "a residual or norm is zero, so the L-curve has no corner; use another rule"
+        )
     steps = np.diff(points, axis=0)
     lengths = np.hypot(*steps.T)
     longest_first = [index for index in np.argsort(-lengths, kind="stable") if lengths[index] > 0]
@@ -71,7 +77,11 @@ def _nearest_to_crossing(points: np.ndarray, segments: np.ndarray, directions: n
         if flat < steep
     )
     flat, steep = next(pairs)
-    height, (run, rise), start = points[segments[flat], 1], directions[steep], points[segments[steep]]
+    height, (run, rise), start = (
+        points[segments[flat], 1],
+        directions[steep],
+        points[segments[steep]],
+    )
     if rise == 0:
         return 0
     crossing = np.array([start[0] + (height - start[1]) * run / rise, height])

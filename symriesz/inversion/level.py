@@ -104,7 +104,9 @@ class Level:
             elif self.rows.problem.exact is not None:
                 parts.append(self._from_exact(index))
             else:
-                raise InputError(f"equation {index + 1} has no right-hand side; give rhs, exact= or data=")
+                raise InputError(
+                    f"equation {index + 1} has no right-hand side; give rhs, exact= or data="
+                )
         return np.concatenate(parts)
 
     @cached_property
@@ -118,19 +120,26 @@ class Level:
     def combine(self, coefficients: np.ndarray) -> np.ndarray:
         """The samples of Σ c_j η_j^(order), for each row c."""
         scaled = self.arithmetic.ldexp(coefficients, self.samples.exponents)
-        return self.arithmetic.matmul(np.where(self.samples.nonzero, scaled, scaled * 0), self._operand)
+        return self.arithmetic.matmul(
+            np.where(self.samples.nonzero, scaled, scaled * 0), self._operand
+        )
 
     def data_of(self, function: Functions) -> np.ndarray:
         """The data that one function gives."""
         samples, weighted = self.samples, function.samples * self.mesh.weights
         inner = self.arithmetic.matmul(weighted, samples.normalized.T)[0]
-        return self.arithmetic.ldexp(inner, samples.exponents) + (samples.moments * function.offsets).sum(axis=1)
+        return self.arithmetic.ldexp(inner, samples.exponents) + (
+            samples.moments * function.offsets
+        ).sum(axis=1)
 
-    def representers_at(self, points: np.ndarray) -> np.ndarray:
-        """Rows x points, in double precision."""
-        samples = self.arithmetic.ldexp(self.samples.normalized, self.samples.exponents[:, None])
-        functions = Functions(self.space, self.double_mesh, samples.astype(float), np.zeros((len(samples), 2)))
-        return functions.at_floats(points)
+    def representers(self, rows: Any = slice(None)) -> Functions:
+        """The representers themselves, in double precision."""
+        samples = self.arithmetic.ldexp(
+            self.samples.normalized[rows], self.samples.exponents[rows, None]
+        )
+        return Functions(
+            self.space, self.double_mesh, samples.astype(float), np.zeros((len(samples), 2))
+        )
 
     def scale_range(self, log_weights: np.ndarray | None) -> float:
         """The bits between the largest and the smallest weighted row."""

@@ -44,10 +44,14 @@ class Lift:
         if not len(self.points):
             return 0.0
         lines = function.offsets.astype(float) @ self.space.lines(self.points)
-        return float(self.weights @ (2 * (function.at_floats(self.points) - lines)[0] + self(self.points)))
+        return float(
+            self.weights @ (2 * (function.at_floats(self.points) - lines)[0] + self(self.points))
+        )
 
 
-def lift(function: Curve, covariance: Covariance, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def lift(
+    function: Curve, covariance: Covariance, grid: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Points and multipliers with function + Σ multiplier covariance(·, point) >= 0 throughout."""
     grid = np.unique(np.concatenate([grid, np.linspace(grid.min(), grid.max(), _GRID_POINTS)]))
     start = function(grid)
@@ -61,13 +65,18 @@ def lift(function: Curve, covariance: Covariance, grid: np.ndarray) -> tuple[np.
         size = max(values.max(), 1e-3 * np.abs(start).max())
         dips, depths = _dips(lifted, grid, values, size)
         too_deep = depths < -TOLERANCE * size / 4
-        if len(points) + too_deep.sum() > _MOST_POINTS or size > _LARGEST_GROWTH * np.abs(start).max():
+        if (
+            len(points) + too_deep.sum() > _MOST_POINTS
+            or size > _LARGEST_GROWTH * np.abs(start).max()
+        ):
             break
         if not too_deep.any():
             return points, multipliers
         points = np.concatenate([points, dips[too_deep]])
         multipliers = np.concatenate([multipliers, np.zeros(too_deep.sum())])
-        multipliers = _dual(covariance(points, points), function(points), multipliers, TOLERANCE * size / 20)
+        multipliers = _dual(
+            covariance(points, points), function(points), multipliers, TOLERANCE * size / 20
+        )
         points, multipliers = points[multipliers > 0], multipliers[multipliers > 0]
     raise RuleError(
         "no nonnegative function fits the data and boundary values this closely; "
@@ -75,7 +84,9 @@ def lift(function: Curve, covariance: Covariance, grid: np.ndarray) -> tuple[np.
     )
 
 
-def _dips(function: Curve, grid: np.ndarray, values: np.ndarray, size: float) -> tuple[np.ndarray, np.ndarray]:
+def _dips(
+    function: Curve, grid: np.ndarray, values: np.ndarray, size: float
+) -> tuple[np.ndarray, np.ndarray]:
     """The local minima that come near zero, located between the points of the grid."""
     padded = np.concatenate([[np.inf], values, [np.inf]])
     found = np.flatnonzero((values < padded[:-2]) & (values <= padded[2:]) & (values < 0.01 * size))
@@ -86,14 +97,19 @@ def _dips(function: Curve, grid: np.ndarray, values: np.ndarray, size: float) ->
         heights = function(trial.ravel()).reshape(trial.shape)
         at = heights.argmin(axis=1)
         best, depths = trial[rows, at], heights[rows, at]
-        low, high = trial[rows, np.maximum(at - 1, 0)], trial[rows, np.minimum(at + 1, _ZOOM_POINTS - 1)]
+        low, high = (
+            trial[rows, np.maximum(at - 1, 0)],
+            trial[rows, np.minimum(at + 1, _ZOOM_POINTS - 1)],
+        )
     return best, depths
 
 
 def _dual(matrix: np.ndarray, values: np.ndarray, start: np.ndarray, slack: float) -> np.ndarray:
     """Minimize μᵀCμ/2 + μᵀf over μ >= 0, by the active-set method of Lawson and Hanson."""
     # Neighbouring points make C singular to rounding.
-    matrix = matrix + np.diag(1e-14 * np.abs(np.diag(matrix)) + 1e-16 * np.abs(matrix).max() + 1e-300)
+    matrix = matrix + np.diag(
+        1e-14 * np.abs(np.diag(matrix)) + 1e-16 * np.abs(matrix).max() + 1e-300
+    )
     current, active = start.copy(), start > 0
     for _ in range(_MOST_ROUNDS):
         heights = np.where(active, np.inf, values + matrix @ current)

@@ -50,7 +50,9 @@ class Observations:
         for block in problem._blocks if data is None else ():
             if isinstance(block.rhs, numbers.Data):
                 self._log_rounding[block.rows] = block.rhs.log_rounding
-        self._model_digits = [b.digits if data is None else b.digits_for_data for b in problem._blocks]
+        self._model_digits = [
+            b.digits if data is None else b.digits_for_data for b in problem._blocks
+        ]
         self.deviations = self._deviations(noise, noise_norm)
         self.is_exact = self.deviations is None and not np.isfinite(self._log_rounding).any()
         self.is_exact &= min(self._model_digits) == math.inf
@@ -60,18 +62,24 @@ class Observations:
         if isinstance(data, list | tuple) and data and all(map(numbers.is_sequence, data)):
             sizes = [len(each) for each in data]
             if sizes != [block.size for block in blocks]:
-                raise InputError(f"the equations have {[b.size for b in blocks]} nodes, but data of lengths {sizes}")
+                raise InputError(
+                    f"the equations have {[b.size for b in blocks]} nodes, but data of lengths {sizes}"
+                )
             data = [item for each in data for item in numbers.as_list(each, "data")]
         floats = type(data) is np.ndarray and data.dtype == float and data.ndim == 1
         items = data if floats else numbers.as_list(data, "data")
         if len(items) != self._problem.size:
-            raise InputError(f"the lengths differ: {self._problem.size} nodes, but {len(items)} data")
+            raise InputError(
+                f"the lengths differ: {self._problem.size} nodes, but {len(items)} data"
+            )
         if floats and np.isfinite(data).all():
             self._values = data.copy()
             with np.errstate(divide="ignore"):
                 self._log_rounding = np.log(np.abs(data)) + _LOG_DOUBLE_ROUNDING
             return
-        columns = [numbers.data(items[block.rows], "the data", block.rows.start) for block in blocks]
+        columns = [
+            numbers.data(items[block.rows], "the data", block.rows.start) for block in blocks
+        ]
         self._values = [value for column in columns for value in column.values]
         self._log_rounding = np.concatenate([column.log_rounding for column in columns])
 
@@ -93,8 +101,12 @@ class Observations:
         smallest = 1e-3 * min(part.min() for part in parts)
         for number, (equation, block) in enumerate(zip(equations, self._problem._blocks), 1):
             if equation.sigma is None and block.derivative is None:
-                raise InputError(f"equation {number} has no sigma, but others do; give it one, or give noise")
-        return np.concatenate([np.full(e.size, smallest) if e.sigma is None else e.sigma for e in equations])
+                raise InputError(
+                    f"equation {number} has no sigma, but others do; give it one, or give noise"
+                )
+        return np.concatenate(
+            [np.full(e.size, smallest) if e.sigma is None else e.sigma for e in equations]
+        )
 
     def at(self, level: Level) -> np.ndarray:
         if self._values is None:
@@ -109,22 +121,30 @@ class Observations:
         scales = np.maximum(log_abs(self.at(level)), log_abs(level.base_data))
         for block in self._problem._blocks:
             rows = level.samples.exponents[block.rows] * math.log(2)
-            largest = (scales[block.rows] - rows)[level.samples.nonzero[block.rows]].max(initial=-np.inf)
-            scales[block.rows] = np.maximum(scales[block.rows], rows + largest + _LOG_SMALLEST_SHARE)
+            largest = (scales[block.rows] - rows)[level.samples.nonzero[block.rows]].max(
+                initial=-np.inf
+            )
+            scales[block.rows] = np.maximum(
+                scales[block.rows], rows + largest + _LOG_SMALLEST_SHARE
+            )
         return scales
 
     def at_most_double(self, level: Level) -> bool:
         """Whether the data are no more accurate than doubles."""
         stated = -np.inf if self.deviations is None else np.log(self.deviations).max()
         error = max(self._log_rounding.max(), stated)
-        return bool(error >= level.arithmetic.log_abs(self.at(level)).max() + _LOG_DOUBLE_ROUNDING - 1)
+        return bool(
+            error >= level.arithmetic.log_abs(self.at(level)).max() + _LOG_DOUBLE_ROUNDING - 1
+        )
 
     def log_errors(self, level: Level) -> np.ndarray:
         """The error that each datum has at least: from rounding, in the data or in this level."""
         scales = self._log_scales(level)
         errors = np.maximum(self._log_rounding, scales - level.error_digits * math.log(10))
         for block, digits in zip(self._problem._blocks, self._model_digits):
-            relative = (self._log_rounding[block.rows] - np.maximum(scales[block.rows], -1e300)).max()
+            relative = (
+                self._log_rounding[block.rows] - np.maximum(scales[block.rows], -1e300)
+            ).max()
             binary = min(relative, _LOG_DOUBLE_ROUNDING)
             floor = scales[block.rows] + max(-(digits - 0.5) * math.log(10), binary)
             errors[block.rows] = np.maximum(errors[block.rows], floor)
@@ -137,8 +157,15 @@ class Observations:
             return [Weighting.from_deviations(np.log(self.deviations), known=True)]
         errors = self.log_errors(level)
         if plain or np.ptp(errors) < _LOG_ALIKE:
-            return [Weighting(None, float(np.logaddexp.reduce(2 * errors) - math.log(len(errors))) / 2, False)]
+            return [
+                Weighting(
+                    None, float(np.logaddexp.reduce(2 * errors) - math.log(len(errors))) / 2, False
+                )
+            ]
         # In steps, so that similar data vectors share one eigendecomposition.
         step = math.log(10)
         stepped = np.ceil((errors - errors.max()) / step - 0.01) * step
-        return [Weighting(None, float(errors.max()), False), Weighting(-stepped, float(errors.max()), False)]
+        return [
+            Weighting(None, float(errors.max()), False),
+            Weighting(-stepped, float(errors.max()), False),
+        ]

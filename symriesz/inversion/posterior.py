@@ -25,7 +25,9 @@ class Posterior:
         used = self.factors > 0
         self._passed = np.zeros(len(factors))
         if not fit.exact:
-            self._passed[used] = self.factors[used] * np.exp(fit.log_noise - self.spectrum.log_values[used])
+            self._passed[used] = self.factors[used] * np.exp(
+                fit.log_noise - self.spectrum.log_values[used]
+            )
 
     @cached_property
     def strength(self) -> float:
@@ -35,7 +37,9 @@ class Posterior:
             return math.inf
         if fit.exact:
             return float(np.sqrt(np.mean(fit.amplitudes(fit.projection) ** 2)))
-        return math.exp(fit.log_noise - min(float(fit.flat_evidence.log_crossover), self.spectrum.log_values[0]))
+        return math.exp(
+            fit.log_noise - min(float(fit.flat_evidence.log_crossover), self.spectrum.log_values[0])
+        )
 
     @cached_property
     def _leaks(self) -> tuple[Functions, np.ndarray]:
@@ -72,13 +76,18 @@ class Posterior:
         return np.maximum(total, 0) + _ROUNDING * kernel
 
     def covariance(self, s: np.ndarray, t: np.ndarray) -> np.ndarray:
-        (s, singular_s, shapes_s, leaks_s), (t, singular_t, shapes_t, leaks_t) = self.parts(s), self.parts(t)
+        (s, singular_s, shapes_s, leaks_s), (t, singular_t, shapes_t, leaks_t) = (
+            self.parts(s),
+            self.parts(t),
+        )
         on_singular, on_shapes = self._weights()
         kernel = self.space.reproducing_kernel(s[:, None], t[None, :])
         total = self.strength**2 * (kernel - shapes_s.T @ leaks_t - leaks_s.T @ shapes_t)
         return total + (singular_s.T * on_singular) @ singular_t + shapes_s.T @ on_shapes @ shapes_t
 
-    def expand(self, points: np.ndarray, multipliers: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def expand(
+        self, points: np.ndarray, multipliers: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Σ multiplier_j covariance(·, point_j), less its strength² K(·, point_j) terms.
 
         Returns amplitudes of the singular functions, of the leaks, and of the free shapes.

@@ -108,7 +108,9 @@ class Rows:
         domain = self.space.domain
         if block.derivative is not None:
             function = derivative(exact, domain.t) if block.derivative else exact
-            return kernels.of(function.xreplace({domain.t: next(iter(block.nodes))})).values(arithmetic)
+            return kernels.of(function.xreplace({domain.t: next(iter(block.nodes))})).values(
+                arithmetic
+            )
         values = integrals(kernels.of(block.kernel * exact), domain.ends, arithmetic)
         if domain.half_infinite:
             beyond = Family(exact, domain.t)(Constants([domain.right]), arithmetic)[0, 0]
@@ -121,8 +123,14 @@ class Rows:
         t = self.space.domain.t
         nodes: dict[tuple, set[tuple[sp.Expr, ...]]] = {}
         for block in self.blocks:
-            columns = [c for s, c in block.nodes.items() if block.kernel.has(s) or block.derivative is not None]
-            nodes.setdefault((block.kernel, block.derivative), set()).update(list(zip(*columns)) or [()])
+            columns = [
+                c
+                for s, c in block.nodes.items()
+                if block.kernel.has(s) or block.derivative is not None
+            ]
+            nodes.setdefault((block.kernel, block.derivative), set()).update(
+                list(zip(*columns)) or [()]
+            )
         bound = 0
         for (kernel, point_derivative), distinct in nodes.items():
             terms = distribute(kernel, lambda node: node.has(t) and not node.is_Pow)

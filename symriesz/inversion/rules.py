@@ -14,6 +14,7 @@ from symriesz.inversion.lcurve import corner
 
 RULES = ("auto", "discrepancy", "lcurve", "gcv", "quasi-optimality", "best")
 POWERS = (1.0, 1.25, 1.5, 2.0)
+_PRICE_OF_A_COMPONENT = 3.0  # in noise variances
 _PICARD_GROWTH = 30.0
 
 
@@ -38,9 +39,13 @@ def _at(path: Path, index: int, reason: str) -> Choice:
 
 
 def automatic(data: Components, evidence: Evidence, log_noise: float, reason: str) -> Choice:
-    """The κ with the least expected error, given how much of each component is signal."""
-    shares = evidence.signal_shares
-    return Choice(int((shares > 0.5).sum()), reason)
+    """Keep what is more signal than noise, but for last components that hardly lower the residual."""
+    likely = int((evidence.signal_shares > 0.5).sum())
+    gains = (
+        np.exp(np.minimum(2 * (data.log_sizes[:likely] - log_noise), 50)) - _PRICE_OF_A_COMPONENT
+    )
+    lost = np.concatenate([np.cumsum(gains[::-1])[::-1], [0]])
+    return Choice(int(np.argmin(lost)), reason)
 
 
 def discrepancy(path: Path, log_bound: float) -> Choice:
@@ -55,7 +60,9 @@ def discrepancy(path: Path, log_bound: float) -> Choice:
     if isinstance(path, Truncations):
         return Choice(first + int(np.argmax(path.log_residuals[first:] <= log_bound)), reason)
     if np.logaddexp(log_sum(2 * data.log_sizes), 2 * data.log_rest) / 2 <= log_bound:
-        raise RuleError("the data are smaller than τ‖e‖, so no α has that residual; lower the noise")
+        raise RuleError(
+            "the data are smaller than τ‖e‖, so no α has that residual; lower the noise"
+        )
     low, high = data.log_values[-1] - 400, data.log_values[0] + 40
     for _ in range(60):
         middle = (low + high) / 2
@@ -85,7 +92,9 @@ def _interior_minimum(path: Path, values: np.ndarray, what: str) -> Choice:
     finite = np.isfinite(values)
     dips = (inner < values[:-2]) & (inner <= values[2:]) & finite[:-2] & finite[1:-1] & finite[2:]
     if not dips.any() or path.data.freedom < 3:
-        raise RuleError(f"{what} has no minimum short of its ends; state the noise, or use another rule")
+        raise RuleError(
+            f"{what} has no minimum short of its ends; state the noise, or use another rule"
+        )
     return _at(path, 1 + int(np.argmin(np.where(dips, inner, np.inf))), f"the minimum of {what}")
 
 

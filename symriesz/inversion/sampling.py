@@ -106,7 +106,9 @@ def _projected(
     values, moments, sizes = np.empty((len(rows), len(shared.weights))), [], []
     for part in track(parts, "sampling"):
         own = edges_for([part.family], rows.space.domain.ends, DOUBLE, also=starts)
-        mesh, sampled, part_moments, part_sizes = _on_shared_mesh([part], own, rows.space.order, DOUBLE)
+        mesh, sampled, part_moments, part_sizes = _on_shared_mesh(
+            [part], own, rows.space.order, DOUBLE
+        )
         cells = [((panel.left + panel.right) / 2 - left) // width for panel in mesh.panels]
         shifts = [float((p.anchor - left) / width - cell) for p, cell in zip(mesh.panels, cells)]
         local = np.array(shifts)[mesh.points.owner] + mesh.points.offsets / float(width)

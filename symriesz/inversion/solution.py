@@ -11,7 +11,7 @@ import numpy as np
 import sympy as sp
 
 from symriesz.errors import InputError
-from symriesz.inversion import nonnegative
+from symriesz.inversion import nonnegative, summary
 from symriesz.inversion.fitting import Fit
 from symriesz.inversion.functions import Function, Functions, float_points
 from symriesz.inversion.options import Options
@@ -63,11 +63,15 @@ class Solution(Function):
 
     def _make_nonnegative(self) -> None:
         if any(value is not None and value < 0 for value in self.problem.boundary):
-            raise InputError(f"nonnegative=True contradicts the boundary values {self.problem.boundary}")
+            raise InputError(
+                f"nonnegative=True contradicts the boundary values {self.problem.boundary}"
+            )
         spectrum, posterior, before = self._spectrum, self._posterior, self._functions
         level, wide = spectrum.level, spectrum.arithmetic
         grid = np.concatenate([level.space.float_ends, level.double_mesh.points.at(DOUBLE).value])
-        points, multipliers = nonnegative.lift(lambda t: before.at_floats(t)[0], posterior.covariance, grid)
+        points, multipliers = nonnegative.lift(
+            lambda t: before.at_floats(t)[0], posterior.covariance, grid
+        )
         if not len(points):
             return
         amplitudes, on_leaks, on_shapes = map(wide.cast, posterior.expand(points, multipliers))
@@ -75,7 +79,9 @@ class Solution(Function):
         singular = spectrum.functions(change)
         leaking = (spectrum.free_estimators * on_leaks[:, None]).sum(axis=0)[None, :]
         shapes = (level.space.free_shapes.T * on_shapes).sum(axis=1)[None, :]
-        self._functions = before + singular + Functions(level.space, level.mesh, level.combine(leaking), shapes)
+        self._functions = (
+            before + singular + Functions(level.space, level.mesh, level.combine(leaking), shapes)
+        )
         self._coefficients = self._coefficients + change + leaking
         self._lift = nonnegative.Lift(level.space, points, multipliers * posterior.strength**2)
         self.digits = min(self.digits, _LIFTED_DIGITS)
@@ -85,7 +91,9 @@ class Solution(Function):
         return super()._at_floats(points, derivative) + self._lift(points, derivative)
 
     def _at_fractions(self, points: list[Fraction], derivative: int) -> np.ndarray:
-        return super()._at_fractions(points, derivative) + self._lift(DOUBLE.array(points), derivative)
+        return super()._at_fractions(points, derivative) + self._lift(
+            DOUBLE.array(points), derivative
+        )
 
     @property
     def rank(self) -> int:
@@ -118,13 +126,15 @@ class Solution(Function):
         """The L2 norm of f'', or of f' for order 1."""
         functions = self._functions
         square = functions.mesh.integrate(functions.samples * functions.samples)
-        return to_mpf(functions.mesh.arithmetic.sqrt(np.abs(square + self._lift.added_square(functions)))[0])
+        return to_mpf(
+            functions.mesh.arithmetic.sqrt(np.abs(square + self._lift.added_square(functions)))[0]
+        )
 
     @cached_property
     def _residuals(self) -> np.ndarray:
         fit, spectrum = self._fit, self._spectrum
         if len(self._lift.points):
-            lifted = spectrum.level.representers_at(self._lift.points) @ self._lift.weights
+            lifted = spectrum.level.representers().at_floats(self._lift.points) @ self._lift.weights
             return spectrum.level.data_of(self._functions) + lifted - fit.projection.data
         dropped = spectrum.in_data_space(((self._factors - 1) * fit.projection.components)[None, :])
         return (dropped[0] - fit.projection.rest) / spectrum.weights
@@ -145,7 +155,11 @@ class Solution(Function):
         weights = self._fit.weighting.log_weights
         if self._fit.exact:
             return 0.0
-        return math.exp(self._fit.log_noise) if weights is None else np.exp(self._fit.log_noise - weights)
+        return (
+            math.exp(self._fit.log_noise)
+            if weights is None
+            else np.exp(self._fit.log_noise - weights)
+        )
 
     def singular_function(self, index: int) -> Function:
         """The orthonormal function η̂ of the eigenvalue `index`, counted from 1."""
@@ -156,6 +170,9 @@ class Solution(Function):
 
     def max_error(self, points: int = _ERROR_POINTS) -> mpmath.mpf:
         """The largest deviation from the exact solution, over equally spaced points."""
+        return to_mpf(np.abs(self._errors(points)).max())
+
+    def _errors(self, points: int) -> np.ndarray:
         if self.problem.exact is None:
             raise InputError("the error needs the exact solution; give exact= in the problem")
         domain, arithmetic = self.problem._domain, self._spectrum.level.arithmetic
@@ -163,8 +180,10 @@ class Solution(Function):
         left, right = as_fractions(domain.ends, 3 * arithmetic.bits)
         places = [left + (right - left) * Fraction(index, count - 1) for index in range(count)]
         exact = Family(self.problem.exact, domain.t)
-        truth = exact(Constants([domain.left, *places[1:-1], domain.right]), arithmetic, np.zeros(count))
-        return to_mpf(np.abs(self._at_fractions(places, 0) - truth[0]).max())
+        truth = exact(
+            Constants([domain.left, *places[1:-1], domain.right]), arithmetic, np.zeros(count)
+        )
+        return self._at_fractions(places, 0) - truth[0]
 
     def as_sympy(self) -> sp.Expr:
         """γ + Σ c_j η_j, with an `Integral` for each representer that has no closed form."""
@@ -175,12 +194,20 @@ class Solution(Function):
             return sp.Float(to_mpf(value), precision) if value else sp.S.Zero
 
         t, (a, b) = space.domain.t, space.domain.ends
-        ends = [as_float(e) if given is None else given for given, e in zip(self.problem.boundary, self.boundary)]
+        ends = [
+            as_float(e) if given is None else given
+            for given, e in zip(self.problem.boundary, self.boundary)
+        ]
         terms = [ends[0] * (b - t) / (b - a), ends[1] * (t - a) / (b - a)]
         terms += [as_float(c) * eta for c, eta in zip(self._coefficients[0], rows.expressions())]
-        terms += [as_float(w) * space.point_representer(sp.Rational(p), 0, 0) for p, w in zip(self._lift.points, self._lift.weights)]
+        terms += [
+            as_float(w) * space.point_representer(sp.Rational(p), 0, 0)
+            for p, w in zip(self._lift.points, self._lift.weights)
+        ]
         inside = sp.Add(*terms)
-        return sp.Piecewise((inside, t < b), (ends[1], True)) if space.domain.half_infinite else inside
+        return (
+            sp.Piecewise((inside, t < b), (ends[1], True)) if space.domain.half_infinite else inside
+        )
 
     @cached_property
     def _posterior(self) -> Posterior:
@@ -196,9 +223,15 @@ class Solution(Function):
         if not 0 < numbers.positive_float(level, "level") < 1:
             raise InputError(f"level must be between 0 and 1, not {level}")
         points = float_points(self._functions.space, t)
-        reach = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(self._posterior.variance(points.ravel()))
+        reach = NormalDist().inv_cdf((1 + level) / 2) * np.sqrt(
+            self._posterior.variance(points.ravel())
+        )
         middle = self._at_floats(points.ravel(), 0)
-        lower = np.maximum(middle - reach, np.minimum(middle, 0)) if self._nonnegative else middle - reach
+        lower = (
+            np.maximum(middle - reach, np.minimum(middle, 0))
+            if self._nonnegative
+            else middle - reach
+        )
         return lower.reshape(points.shape)[()], (middle + reach).reshape(points.shape)[()]
 
     def resolution(self, point: Any, t: Any) -> Any:
@@ -208,42 +241,17 @@ class Solution(Function):
         space, rows = self._functions.space, self._system._rows
         points, arithmetic = float_points(space, t), self._spectrum.level.arithmetic
         weights = self._posterior.data_weights(float(float_points(space, point)))
-        kernels = np.vstack([each(binary(points.ravel()), arithmetic, np.zeros(points.size)) for each in rows.kernels])
+        kernels = np.vstack(
+            [
+                each(binary(points.ravel()), arithmetic, np.zeros(points.size))
+                for each in rows.kernels
+            ]
+        )
         return (kernels * weights[:, None]).sum(axis=0).astype(float).reshape(points.shape)[()]
 
     def __repr__(self) -> str:
-        return f"<Solution: {_parameter(self)} ({self.reason}), {self.digits} digits>"
-
-    def _summary(self) -> list[tuple[str, str]]:
-        """(label, text) pairs, for the terminal and for notebooks."""
-        reference = self._system._reference(self._spectrum)
-        values, shown = reference.eigenvalues, min(self.digits, 10) or 1
-        rank = str(len(values)) if reference.complete else f"at least {len(values)}"
-        closed = [
-            f"{number}: {'closed form' if each is None or each.closed_form else 'quadrature'}"
-            for number, each in enumerate(self._system.representers, 1)
-        ]
-        rows = [("representers", ", ".join(closed)), ("rank", f"{rank} of {self.problem.size}")]
-        if values:
-            rows.append(("condition", mpmath.nstr(values[0] / values[-1], 2) + " or more" * (not reference.complete)))
-        working = "double" if self.dps == 16 and self._spectrum.arithmetic == DOUBLE else f"{self.dps} digits"
-        rows.append(("precision", f"{working}, {self.digits} correct"))
-        rows.append(("parameter", f"{_parameter(self)}: {self.reason}"))
-        if not self._fit.exact:
-            low, high = np.min(self.noise), np.max(self.noise)
-            span = f"{low:.2g}" if low == high else f"{low:.2g} to {high:.2g}"
-            rows.append(("noise", f"{span} ({'stated' if self._fit.weighting.known else 'estimated'})"))
-        rows += [("norm", mpmath.nstr(self.norm, shown)), ("residual", mpmath.nstr(self.residual, min(shown, 3)))]
-        if self.problem.exact is not None:
-            rows.append(("maximum error", mpmath.nstr(self.max_error(), 4)))
-        return rows
+        return f"<Solution: {summary.parameter(self)} ({self.reason}), {self.digits} digits>"
 
     def _repr_markdown_(self) -> str:
-        rows = [f"| {label} | {text} |" for label, text in self._summary()]
+        rows = [f"| {label} | {text} |" for label, text in summary.facts(self)]
         return "\n".join([self.problem._repr_markdown_(), "", "| Solution | |", "|:--|:--|", *rows])
-
-
-def _parameter(solution: Solution) -> str:
-    if solution.alpha is None:
-        return f"kappa = {solution.kappa}"
-    return f"alpha = {mpmath.nstr(solution.alpha, 3)}"

@@ -61,13 +61,17 @@ class Space:
             return direction * far * cubic / (6 * length)
         left, right = self.drift
         drift_s, drift_t = (left * (b - each) + right * (each - a) for each in (s, t))
-        return (direction * far * (near, 1)[derivative] + drift_s * (drift_t, right - left)[derivative]) / length
+        return (
+            direction * far * (near, 1)[derivative] + drift_s * (drift_t, right - left)[derivative]
+        ) / length
 
     def point_representer(self, point: sp.Expr, derivative: int, of_t: int) -> sp.Expr:
         """Derivative `of_t` of the representer of a value or slope at `point`, zero at both ends."""
         t, s = self.domain.t, sp.Dummy("s")
         task = Task(sp.S.Zero, t, *self.domain.ends, self.order)
-        after, before = (each.diff(s, derivative).xreplace({s: point}) for each in green_branches(task, s, of_t))
+        after, before = (
+            each.diff(s, derivative).xreplace({s: point}) for each in green_branches(task, s, of_t)
+        )
         return sp.Piecewise((before, t < point), (after, True))
 
     def point_moments(self, point: sp.Symbol, derivative: int) -> list[sp.Expr]:

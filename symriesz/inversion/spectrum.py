@@ -11,7 +11,14 @@ from symriesz.inversion.functions import Functions
 from symriesz.inversion.level import Level
 from symriesz.inversion.precision import GUARD_DIGITS
 from symriesz.limits import WORKING_DIGITS
-from symriesz.numeric.arithmetic import BITS_PER_DIGIT, DOUBLE, Arithmetic, Multiple, bits_for, to_mpf
+from symriesz.numeric.arithmetic import (
+    BITS_PER_DIGIT,
+    DOUBLE,
+    Arithmetic,
+    Multiple,
+    bits_for,
+    to_mpf,
+)
 from symriesz.numeric.linalg import left_singular
 
 # Of the eigenpairs of a projected problem, this share is close to those of the problem itself.
@@ -36,9 +43,15 @@ class Spectrum:
         self.level, self.log_weights = level, log_weights
         self.arithmetic = wide = self._arithmetic()
         samples = level.samples
-        self.weights = wide.array([1] * len(level.rows)) if log_weights is None else exponentials(log_weights, wide)
+        self.weights = (
+            wide.array([1] * len(level.rows))
+            if log_weights is None
+            else exponentials(log_weights, wide)
+        )
         self._refuse_undetermined_boundary()
-        self._basis, self._to_free = _orthonormalize(wide.cast(level.free_columns.T) * self.weights, wide)
+        self._basis, self._to_free = _orthonormalize(
+            wide.cast(level.free_columns.T) * self.weights, wide
+        )
         self.freedom = len(level.rows) - len(self._basis)
         scales = wide.ldexp(self.weights, samples.exponents)[:, None]
         if isinstance(wide, Multiple):
@@ -46,7 +59,9 @@ class Spectrum:
             count = len(level.pivot_digits) - len(self._basis)
             self.values, self.vectors = left_singular(factor, count, wide)
         else:
-            self._decompose_in_double(self._project((level.normalized_factor() * scales).T).T, scales)
+            self._decompose_in_double(
+                self._project((level.normalized_factor() * scales).T).T, scales
+            )
         self.log_values = wide.log_abs(self.values)
         self._right = wide.operand(self.vectors), wide.operand(self.vectors.T)
 
@@ -111,9 +126,15 @@ class Spectrum:
         shifted = (weighted - base)[None, :]
         rest = self._project(shifted)
         components = wide.matmul(rest, self._right[1])
-        rest = rest * 0 if len(self) == self.freedom else rest - wide.matmul(components, self._right[0])
+        rest = (
+            rest * 0
+            if len(self) == self.freedom
+            else rest - wide.matmul(components, self._right[0])
+        )
         free = (self._to_free * shifted).sum(axis=1)
-        return Projection(data, components[0], rest[0], free, log_norm(np.concatenate([weighted, base]), wide))
+        return Projection(
+            data, components[0], rest[0], free, log_norm(np.concatenate([weighted, base]), wide)
+        )
 
     def in_data_space(self, components: np.ndarray) -> np.ndarray:
         """Σ components_k u_k for each row, in weighted units."""
@@ -139,7 +160,9 @@ class Spectrum:
         estimators = self._to_free.astype(float)
         return estimators @ estimators.T
 
-    def functions(self, coefficients: np.ndarray, boundary: Any = 0, *, double: bool = False) -> Functions:
+    def functions(
+        self, coefficients: np.ndarray, boundary: Any = 0, *, double: bool = False
+    ) -> Functions:
         """Σ c_j η_j, less the free boundary shapes that the data would credit with part of it."""
         level = self.level
         samples = level.combine(coefficients)
@@ -147,7 +170,9 @@ class Spectrum:
         for leak, shape in zip(self.leaks, level.space.free_shapes):
             shift = shift - level.mesh.integrate(samples * leak)[:, None] * shape
         if double:
-            return Functions(level.space, level.double_mesh, samples.astype(float), shift.astype(float))
+            return Functions(
+                level.space, level.double_mesh, samples.astype(float), shift.astype(float)
+            )
         return Functions(level.space, level.mesh, samples, shift)
 
     @cached_property
@@ -155,7 +180,9 @@ class Spectrum:
         """All of them, in double precision."""
         return self.functions(self.vectors / self.values[:, None] * self.weights, double=True)
 
-    def correct_digits(self, count: int, projection: Projection | None = None, log_damping: float | None = None) -> float:
+    def correct_digits(
+        self, count: int, projection: Projection | None = None, log_damping: float | None = None
+    ) -> float:
         """The digits of a solution from the first `count` eigenpairs, damped below a singular value."""
         level = self.level
         precise = isinstance(level.arithmetic, Multiple)
@@ -163,7 +190,9 @@ class Spectrum:
         if count == 0:
             return digits
         spread = level.scale_range(self.log_weights) / BITS_PER_DIGIT
-        smallest = max(self.log_values[count - 1], -math.inf if log_damping is None else log_damping)
+        smallest = max(
+            self.log_values[count - 1], -math.inf if log_damping is None else log_damping
+        )
         loss = max(self.log_values[0] - smallest, 0) / math.log(10)
         if level.complete:
             # Scaling rows changes nothing where they can all be fitted.
@@ -172,7 +201,9 @@ class Spectrum:
             unfitted = log_norm(projection.rest, self.arithmetic) - projection.log_size
             loss += max(0.0, loss + unfitted / math.log(10))
         if level.samples.projected:
-            digits = min(digits, loss + 2 * level.space.order * math.log10(len(level.mesh.weights) / count))
+            digits = min(
+                digits, loss + 2 * level.space.order * math.log10(len(level.mesh.weights) / count)
+            )
         return digits - loss
 
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import mpmath
 import numpy as np
 
 from symriesz import limits
@@ -73,13 +74,17 @@ def solve(
     **options: Any,
 ) -> Solution:
     """Assemble a problem and solve it; `options` are those of `System.solve`."""
-    return assemble(problem, digits=digits, dps=dps, order=order, progress=progress).solve(**options)
+    return assemble(problem, digits=digits, dps=dps, order=order, progress=progress).solve(
+        **options
+    )
 
 
 class System:
     """An assembled problem. Higher precision is computed when first needed, and then kept."""
 
-    def __init__(self, problem: Problem, digits: int | None, dps: int | None, progress: bool) -> None:
+    def __init__(
+        self, problem: Problem, digits: int | None, dps: int | None, progress: bool
+    ) -> None:
         self.problem = problem
         self._digits, self._dps, self._progress = digits, dps, progress
         self._rows = Rows(problem)
@@ -108,7 +113,9 @@ class System:
 
     def _complete(self) -> Level:
         if self._dps is None or self._precise is None:
-            self._precise = precision.complete_level(self._rows, self._wanted, self._precise or self._double)
+            self._precise = precision.complete_level(
+                self._rows, self._wanted, self._precise or self._double
+            )
         return self._precise
 
     def _spectrum(self, level: Level, weighting: Weighting) -> Spectrum:
@@ -145,17 +152,18 @@ class System:
         with showing(self._progress):
             return list(self._rows.representers)
 
-    def rhs(self) -> np.ndarray:
-        """The problem's own data as floats, one equation after another."""
-        return (self._double or self._complete()).stated_data.astype(float)
+    def rhs(self, *, shifted: bool = False) -> np.ndarray:
+        """The problem's own data as floats; if `shifted`, less the data of γ and of the tail."""
+        level = self._double or self._complete()
+        return (level.stated_data - level.base_data if shifted else level.stated_data).astype(float)
 
     def gram(self) -> Any:
         """The Gram matrix of the representers, as an `mpmath.matrix`."""
-        import mpmath
-
         level = self._complete()
         factor = level.arithmetic.ldexp(level.normalized_factor(), level.samples.exponents[:, None])
-        return mpmath.matrix([[to_mpf(v) for v in row] for row in level.arithmetic.matmul(factor, factor.T)])
+        return mpmath.matrix(
+            [[to_mpf(v) for v in row] for row in level.arithmetic.matmul(factor, factor.T)]
+        )
 
     def solve(
         self,
@@ -198,7 +206,9 @@ class System:
         if options.rule == "best" and self.problem.exact is None:
             raise InputError('rule="best" needs the exact solution; give exact= in the problem')
         with showing(self._progress):
-            fit, choice = self._in_double(observed, options) or self._in_high_precision(observed, options)
+            fit, choice = self._in_double(observed, options) or self._in_high_precision(
+                observed, options
+            )
             self._voice_doubts(fit, choice, observed, options)
             return Solution(self, fit, choice, options)
 
@@ -212,7 +222,7 @@ class System:
             fit = Fit(spectrum, weighting, spectrum.project(values), exact)
             if best is None or not len(best.spectrum):
                 best = fit
-            elif best.log_noise < weighting.log_noise + math.log(100):
+            elif best.log_seen_noise < weighting.log_noise + math.log(100):
                 best = fit  # nothing but rounding, and that is not spread evenly
             elif len(spectrum) and fit.log_likelihood > best.log_likelihood + _LOG_STRONG_EVIDENCE:
                 best = fit
@@ -227,9 +237,12 @@ class System:
         fit = self._fit(self._double, observed, options)
         if not affordable:
             return fit, fit.choose(options)
-        quiet = fit.log_noise < fit.projection.log_size + _LOG_DOUBLE_NOISE
+        quiet = fit.log_seen_noise < fit.projection.log_size + _LOG_DOUBLE_NOISE
         # Doubles that are all fitted, and well conditioned, gain nothing from more digits.
-        benign = fit.spectrum.complete and fit.spectrum.correct_digits(len(fit.spectrum)) >= _BENIGN_DIGITS
+        benign = (
+            fit.spectrum.complete
+            and fit.spectrum.correct_digits(len(fit.spectrum)) >= _BENIGN_DIGITS
+        )
         if quiet and not (benign and observed.at_most_double(self._double)):
             return None
         if (options.kappa or 0) > len(fit.spectrum) or not fit.spectrum.sees_every_row:
@@ -245,7 +258,11 @@ class System:
         while True:
             self._precise = level
             fit = self._fit(level, observed, options)
-            if (options.kappa or 0) > len(fit.spectrum) and not level.complete and self._dps is None:
+            if (
+                (options.kappa or 0) > len(fit.spectrum)
+                and not level.complete
+                and self._dps is None
+            ):
                 level = self._complete()
                 continue
             choice = fit.choose(options)
@@ -254,7 +271,9 @@ class System:
                 return fit, choice
             level = precision.level_at(self._rows, level.digits + lacking + 5)
 
-    def _voice_doubts(self, fit: Fit, choice: Choice, observed: Observations, options: Options) -> None:
+    def _voice_doubts(
+        self, fit: Fit, choice: Choice, observed: Observations, options: Options
+    ) -> None:
         spectrum, automatic = fit.spectrum, options.rule == "auto"
         unstated = observed.deviations is None
         if automatic and observed.is_exact and not fit.exact:
@@ -264,26 +283,43 @@ class System:
                 f"truncated at kappa = {choice.kappa} and is not the minimal-norm solution; {remedy}"
             )
         elif self._digits is not None and fit.correct_digits(choice) < self._digits:
-            warn(f"dps={self._dps} gives only about {fit.correct_digits(choice):.0f} of the {self._digits} digits asked for")
+            warn(
+                f"dps={self._dps} gives only about {fit.correct_digits(choice):.0f} of the {self._digits} digits asked for"
+            )
         elif automatic and unstated and not fit.exact:
-            carried = (fit.projection.log_size - fit.log_noise) / math.log(10)
+            carried = (fit.projection.log_size - fit.log_seen_noise) / math.log(10)
             if spectrum.freedom < FEWEST_FOR_ESTIMATE and len(spectrum):
-                warn("too few data to estimate their noise, so they are fitted exactly; give noise=")
-            elif self._digits and carried - (spectrum.correct_digits(0) - spectrum.correct_digits(len(spectrum))) < self._digits:
+                warn(
+                    "too few data to estimate their noise, so they are fitted exactly; give noise="
+                )
+            elif (
+                self._digits
+                and carried - (spectrum.correct_digits(0) - spectrum.correct_digits(len(spectrum)))
+                < self._digits
+            ):
                 warn(
                     f"the data carry only about {carried:.0f} digits, too few for {self._digits} digits of the "
                     f"minimal-norm solution; kappa = {choice.kappa} of {len(spectrum)} matches them"
                 )
         if spectrum.level.samples.projected and choice.kappa == len(spectrum) and options.rule:
-            warn(f"kappa is cut off at {choice.kappa}, the most that is resolved with so many breakpoints")
+            warn(
+                f"kappa is cut off at {choice.kappa}, the most that is resolved with so many breakpoints"
+            )
         if rules.violates_picard(fit.components, fit.log_noise, self.problem.order):
             warn(
                 "the data violate the Picard condition: their components fall more slowly than the "
                 "singular values. The problem may have no solution, or the data, the boundary "
                 "values or the stated noise are less accurate than they seem"
             )
-        elif fit.exact and fit.components.log_rest > fit.projection.log_size - self._wanted * math.log(10) > -math.inf:
-            warn("the equations contradict each other, so the data are fitted in the least-squares sense")
+        elif (
+            fit.exact
+            and fit.components.log_rest
+            > fit.projection.log_size - self._wanted * math.log(10)
+            > -math.inf
+        ):
+            warn(
+                "the equations contradict each other, so the data are fitted in the least-squares sense"
+            )
 
     def __repr__(self) -> str:
         return f"<System of {self.problem.size} data, {self.problem._domain}>"

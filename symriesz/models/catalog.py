@@ -100,4 +100,6 @@ def add_noise(values: Any, delta: float, seed: int = 0) -> np.ndarray:
     exact = np.array([float(v) for v in numbers.data(values, "the values").values])
     level = 0.0 if numbers.is_zero(delta) else numbers.positive_float(delta, "delta")
     generator = np.random.default_rng(numbers.integer(seed, "seed", 0, limits.SEED))
-    return exact + level * np.linalg.norm(exact) / math.sqrt(len(exact)) * generator.standard_normal(len(exact))
+    return exact + level * np.linalg.norm(exact) / math.sqrt(
+        len(exact)
+    ) * generator.standard_normal(len(exact))

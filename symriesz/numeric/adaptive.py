@@ -40,7 +40,10 @@ class Sampled(NamedTuple):
 
 
 def edges_for(
-    families: Sequence[Family], ends: Sequence[sp.Expr], arithmetic: Arithmetic, also: Sequence[Fraction] = ()
+    families: Sequence[Family],
+    ends: Sequence[sp.Expr],
+    arithmetic: Arithmetic,
+    also: Sequence[Fraction] = (),
 ) -> dict[Fraction, int]:
     bits = _EDGE_FACTOR * arithmetic.target
     left, right = as_fractions(ends, bits)
@@ -204,7 +207,10 @@ class _Refiner:
         if half.is_singular:
             far = half.left if half.reach < 0 else half.right
             return Panel.towards(half.anchor, far, half.order, min(2 * half.power, 24))
-        if half.power == 1 and half.reach * len(self.edges) * 2**_HALVINGS_BEFORE_MAPPING < self.length:
+        if (
+            half.power == 1
+            and half.reach * len(self.edges) * 2**_HALVINGS_BEFORE_MAPPING < self.length
+        ):
             for end, other in ((half.left, half.right), (half.right, half.left)):
                 if end in self.edges:
                     return Panel.towards(end, other, half.order, 2)

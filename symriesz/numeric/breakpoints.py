@@ -26,7 +26,11 @@ _WIDTHS = 48
 
 
 def breakpoints(
-    families: Sequence[Family], left: Fraction, right: Fraction, bits: int, also: Sequence[Fraction] = ()
+    families: Sequence[Family],
+    left: Fraction,
+    right: Fraction,
+    bits: int,
+    also: Sequence[Fraction] = (),
 ) -> dict[Fraction, int]:
     """Sorted edges from `left` to `right`, each with the panel power that suits it."""
     found = [(edge, 1) for edge in also]

@@ -47,16 +47,16 @@ SINGULAR_AT_ONE = {
     "elliptic_k", "elliptic_e", "polylog",
 }  # fmt: skip
 _SAFE_FOR_HUGE = {
-    "log", "sqrt", "power", "Abs", "sign", "atan", "atan2", "acot", "asinh", "acosh", "sin", "cos",
-    "sinc", "floor", "ceiling",
+    "log", "sqrt", "Abs", "sign", "atan", "atan2", "acot", "asinh", "acosh",
 }  # fmt: skip
+_PERIODIC = {"sin", "cos", "sinc", "floor", "ceiling"}
 _AT_INFINITY = {
     "exp": (0, math.nan), "erf": (-1, 1), "erfc": (2, 0), "tanh": (-1, 1), "sech": (0, 0),
     "Ei": (0, math.nan), "expint": (math.nan, 0), "uppergamma": (math.nan, 0),
     "besselk": (math.nan, 0),
 }  # fmt: skip
 # Past 2**_HUGE, exponentials have exponents too long to store, and series do not finish.
-_HUGE = 50
+_HUGE, _HUGE_ANGLE = 50, 100_000
 
 
 def apply(name: str, arguments: list[np.ndarray], arithmetic: Arithmetic, upper: int = 0) -> Any:
@@ -80,13 +80,14 @@ def _scalar_function(name: str, context: Any, upper: int) -> Callable[..., Any]:
 
     composed = name == "hyper" or name in _COMPOSED
     function = raw if composed else getattr(context, _MPMATH_NAMES.get(name, name))
-    real, nan, guarded = context.mpf, context.nan, name not in _SAFE_FOR_HUGE
+    real, nan = context.mpf, context.nan
+    largest = math.inf if name in _SAFE_FOR_HUGE else _HUGE_ANGLE if name in _PERIODIC else _HUGE
 
     def real_value(*values: Any) -> Any:
         sign, mantissa, exponent, count = values[-1]._mpf_
         if not mantissa and exponent:
             return nan
-        if guarded and exponent + count > _HUGE:
+        if exponent + count > largest:
             return real(_AT_INFINITY.get(name, (math.nan, math.nan))[1 - sign])
         try:
             result = function(*values)

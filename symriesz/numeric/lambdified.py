@@ -243,4 +243,6 @@ def as_fractions(constants: Sequence[Any], bits: int) -> list[Fraction]:
     if all(isinstance(value, Fraction) for value in exact):
         return exact
     near = evaluate_constants(exact, Multiple.holding(bits))
-    return [value if isinstance(value, Fraction) else to_fraction(v) for value, v in zip(exact, near)]
+    return [
+        value if isinstance(value, Fraction) else to_fraction(v) for value, v in zip(exact, near)
+    ]

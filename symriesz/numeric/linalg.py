@@ -67,7 +67,7 @@ def left_singular(matrix: np.ndarray, count: int, wide: Multiple) -> tuple[np.nd
     bits = wide.target
     unit = math.ceil(wide.magnitude(matrix).max()) - bits
     columns = to_fixed(matrix.T, unit)
-    for _ in track(range(_MOST_SWEEPS), "diagonalizing"):
+    for _ in track(iter(range(_MOST_SWEEPS)), "diagonalizing"):
         if _sweep(columns, bits):
             break
     else:
@@ -96,9 +96,15 @@ def _sweep(columns: np.ndarray, bits: int) -> bool:
         worst = max(worst, cosine + excess)  # convergence is quadratic: this is the next excess
         cosine, sine, tangent = _rotation(squares[j] - squares[i], product, bits)
         if sine * sine >> bits:
-            columns[i], columns[j] = (first * cosine - second * sine) >> bits, (first * sine + second * cosine) >> bits
+            columns[i], columns[j] = (
+                (first * cosine - second * sine) >> bits,
+                (first * sine + second * cosine) >> bits,
+            )
         else:
-            columns[i], columns[j] = first - (second * sine >> bits), second + (first * sine >> bits)
+            columns[i], columns[j] = (
+                first - (second * sine >> bits),
+                second + (first * sine >> bits),
+            )
         shift = tangent * product >> bits
         squares[i], squares[j] = max(squares[i] - shift, MPZ(0)), max(squares[j] + shift, MPZ(0))
     return worst < -noise

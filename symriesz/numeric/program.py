@@ -174,7 +174,9 @@ class Program:
         slots = list(inputs)
         with np.errstate(all="ignore"):
             for kind, options, operands in self._steps:
-                slots.append(self._execute(run, inputs, kind, options, [slots[i] for i in operands]))
+                slots.append(
+                    self._execute(run, inputs, kind, options, [slots[i] for i in operands])
+                )
                 if isinstance(slots[-1], Bounded) and isinstance(run.arithmetic, Multiple):
                     sizes = np.abs(slots[-1].size)
                     run.span = max(run.span, sizes.max(initial=0, where=np.isfinite(sizes)))
@@ -246,7 +248,10 @@ class Program:
         groups: dict[tuple[bool, bool], int] = {}
         for term in terms:
             free = term.free_symbols
-            shape = (not free.isdisjoint(self._symbols[-1:]), not free.isdisjoint(self._symbols[:-1]))
+            shape = (
+                not free.isdisjoint(self._symbols[-1:]),
+                not free.isdisjoint(self._symbols[:-1]),
+            )
             slot = self._compile(term)
             groups[shape] = self._emit(kind, (), groups[shape], slot) if shape in groups else slot
         slots = [groups[shape] for shape in sorted(groups)]
@@ -278,7 +283,9 @@ def _in_simpler_terms(node: Any) -> sp.Expr:
         return sp.Piecewise(*branches, (at_zero, True), evaluate=False)
     first, rest = node.args[0], node.func(*node.args[1:])
     relation = sp.Lt if isinstance(node, sp.Min) else sp.Gt
-    return sp.Piecewise((first, relation(first, rest, evaluate=False)), (rest, True), evaluate=False)
+    return sp.Piecewise(
+        (first, relation(first, rest, evaluate=False)), (rest, True), evaluate=False
+    )
 
 
 def _piecewise(

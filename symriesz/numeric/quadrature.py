@@ -37,6 +37,12 @@ def integrals(family: Family, ends: Sequence[sp.Expr], arithmetic: Arithmetic) -
 def _integrals_to_infinity(family: Family, start: sp.Expr, arithmetic: Arithmetic) -> np.ndarray:
     t, reach = family.variable, sp.Abs(start) + 1
     folded = family.expression.xreplace({t: start + reach * (1 / t - 1)}) * reach / t**2
+    # A function of exp(t) alone would overflow under that map, and is algebraic under this one.
+    growth = {node: node.args[0].diff(t) for node in family.expression.atoms(sp.exp) if node.has(t)}
+    hidden = family.expression.xreplace(dict.fromkeys(growth, sp.Dummy()))
+    if not hidden.has(t) and all(rate.is_Integer for rate in growth.values()):
+        powers = {node: node.xreplace({t: start}) / t**rate for node, rate in growth.items()}
+        folded = family.expression.xreplace(powers) / t
     try:
         return integrals(family.of(folded), (sp.S.Zero, sp.S.One), arithmetic)
     except (KernelError, PrecisionError) as error:

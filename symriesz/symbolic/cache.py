@@ -41,7 +41,11 @@ def derivation(task: Task, budget: float = DEFAULT_BUDGET) -> Derivation:
         return Derivation.nothing(task)
     if "refusal" in replies:
         raise KernelError(replies["refusal"])
-    entry = {"key": key, "found": replies.get("found"), "budget": None if "done" in replies else budget}
+    entry = {
+        "key": key,
+        "found": replies.get("found"),
+        "budget": None if "done" in replies else budget,
+    }
     if budget > 0:
         _store(key, entry)
     return _accept(task, entry, budget)

@@ -55,7 +55,9 @@ def split(
 
     truth = np.array([samples.satisfy(test) for test in tests]).reshape(len(tests), len(samples))
     positions = [samples.values(root) for root in roots]
-    bounds = [samples.values(end) if end != sp.oo else np.full(len(samples), np.inf) for end in ends]
+    bounds = [
+        samples.values(end) if end != sp.oo else np.full(len(samples), np.inf) for end in ends
+    ]
     layouts: dict[bytes, tuple[Piece, ...]] = {}
     members: dict[tuple[Piece, ...], np.ndarray] = defaultdict(lambda: np.zeros(len(samples), bool))
     for index in range(len(samples)):

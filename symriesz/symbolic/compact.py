@@ -32,7 +32,9 @@ def _is_function(factor: Any) -> bool:
     base, exponent = factor.as_base_exp()
     if factor.is_Function or base.is_Function:
         return not isinstance(base, sp.Abs)
-    return not exponent.is_Integer and not (base.is_Atom and base.is_number and exponent.is_Rational)
+    return not exponent.is_Integer and not (
+        base.is_Atom and base.is_number and exponent.is_Rational
+    )
 
 
 def _holds_function(node: Any) -> bool:
@@ -88,7 +90,9 @@ def _tidy_arguments(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
         if node.is_Pow:
             return alike(node.base) ** sp.expand(node.exp)
         if isinstance(node, sp.log):
-            return sp.expand_log(node, factor=True) if node.is_number else sp.log(alike(node.args[0]))
+            return (
+                sp.expand_log(node, factor=True) if node.is_number else sp.log(alike(node.args[0]))
+            )
         if isinstance(node, sp.sin | sp.cos):  # multiplied out, whole periods drop out
             node = node.func(hiding_functions(sp.expand, node.args[0]))
             return node.replace(lambda n: isinstance(n, sp.sin | sp.cos), rebuilt)

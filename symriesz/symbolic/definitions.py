@@ -18,7 +18,9 @@ def green_branches(task: Task, s: sp.Symbol, derivative: int) -> tuple[sp.Expr, 
     def below(near: sp.Expr, far: sp.Expr) -> sp.Expr:
         if task.order == 1:
             return (near - a) * (b - far) / length
-        return (near - a) * (b - far) * (length**2 - (near - a) ** 2 - (b - far) ** 2) / (6 * length)
+        return (
+            (near - a) * (b - far) * (length**2 - (near - a) ** 2 - (b - far) ** 2) / (6 * length)
+        )
 
     first, second = (each.diff(t, derivative) for each in (below(s, t), below(t, s)))
     return sp.factor(first), sp.factor(second)

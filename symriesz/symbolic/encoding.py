@@ -11,7 +11,9 @@ from symriesz.symbolic.derivation import Derivation, Task
 from symriesz.text.numbers import ASSUMPTIONS
 
 _STRUCTURE = "Add Mul Pow Tuple Heaviside Min Max Mod And Or Not Xor ITE"
-_UNEVALUATED = "Piecewise polylog Equality Unequality LessThan StrictLessThan GreaterThan StrictGreaterThan"
+_UNEVALUATED = (
+    "Piecewise polylog Equality Unequality LessThan StrictLessThan GreaterThan StrictGreaterThan"
+)
 _NAMES = {*KNOWN, *_STRUCTURE.split(), *_UNEVALUATED.split()} - {"sqrt", "power"}
 _CLASSES = {name: getattr(sp, name) for name in _NAMES}
 _CONSTANTS = {
@@ -50,7 +52,10 @@ def encode_task(task: Task) -> dict[str, Any]:
     # The search keeps names that start with "_" for itself.
     usable = len(set(names)) == len(names) and not any(n == "t" or n[:1] == "_" for n in names)
     described = [
-        [symbol.name if usable else f"s{index}", [a for a in ASSUMPTIONS if getattr(symbol, f"is_{a}")]]
+        [
+            symbol.name if usable else f"s{index}",
+            [a for a in ASSUMPTIONS if getattr(symbol, f"is_{a}")],
+        ]
         for index, symbol in enumerate(task.symbols)
     ]
     parts = encode(sp.Tuple(task.kernel, task.left, task.right), [task.t, *task.symbols])
@@ -60,7 +65,8 @@ def encode_task(task: Task) -> dict[str, Any]:
 def decode_task(message: dict[str, Any]) -> tuple[Task, list[sp.Symbol]]:
     """The task with every symbol real, and those symbols in the order of the message."""
     symbols = [
-        sp.Symbol(name, real=True, **dict.fromkeys(facts, True)) for name, facts in message["symbols"]
+        sp.Symbol(name, real=True, **dict.fromkeys(facts, True))
+        for name, facts in message["symbols"]
     ]
     kernel, left, right = decode(message["parts"], symbols)
     return Task(kernel, symbols[0], left, right, message["order"]), symbols

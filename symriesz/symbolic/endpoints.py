@@ -48,7 +48,9 @@ def _is_singular(function: sp.Expr, t: sp.Symbol, end: sp.Expr) -> bool:
 def _sizes(expression: sp.Expr, scope: Scope) -> tuple[Any, Any]:
     """The values at the witness for a tiny step and for a far tinier one."""
     try:
-        far, near = Family(expression.xreplace(scope.witness), _STEP)(_NEAR, Multiple.holding(40))[0]
+        far, near = Family(expression.xreplace(scope.witness), _STEP)(_NEAR, Multiple.holding(40))[
+            0
+        ]
     except SymrieszError as error:
         raise NoClosedForm from error
     return far, near
@@ -71,7 +73,9 @@ def _plain_limit(node: Any, scope: Scope) -> sp.Expr:
     if any(part.has(sp.nan, sp.zoo, sp.AccumBounds) for part in parts):
         return sp.nan
     if node.is_Mul and any(part.is_infinite for part in parts):
-        return sp.Mul(*(part if part.is_infinite else sp.sign(scope.number(part)) for part in parts))
+        return sp.Mul(
+            *(part if part.is_infinite else sp.sign(scope.number(part)) for part in parts)
+        )
     return node.func(*parts)
 
 

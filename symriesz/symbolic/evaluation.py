@@ -38,7 +38,12 @@ def holds_at(
 
 
 def closed_values(
-    found: Derivation, kernel: Family, order: int, derivative: int, points: Sequence[sp.Expr], bits: int
+    found: Derivation,
+    kernel: Family,
+    order: int,
+    derivative: int,
+    points: Sequence[sp.Expr],
+    bits: int,
 ) -> np.ndarray:
     formula = found.formulas[0 if derivative == order else 1]
     if 0 < derivative < order:

@@ -135,7 +135,9 @@ class Representer:
         cases = []
         for (condition, at_left), (_, at_right) in zip(branches(left, t), branches(right, t)):
             value = g - given[0] * at_left - given[1] * (at_right + self.tail)
-            cases.append((value if value.has(sp.Integral, sp.Piecewise) else compact(value, t), condition))
+            cases.append(
+                (value if value.has(sp.Integral, sp.Piecewise) else compact(value, t), condition)
+            )
         return cases[0][0] if cases[0][1] == sp.true else sp.Piecewise(*cases, evaluate=False)
 
     def gram_entry(self, other: "Representer | None" = None, *, node: Any = None) -> sp.Expr:
@@ -152,7 +154,9 @@ class Representer:
             raise InputError(f"say which of {', '.join(names)} is the node, with node=")
         second = other._formulas[0]
         if names:
-            y = unused_symbol("y x2 x_b", self.kernel, other.kernel, *self._domain.ends, self._domain.t)
+            y = unused_symbol(
+                "y x2 x_b", self.kernel, other.kernel, *self._domain.ends, self._domain.t
+            )
             second = second.xreplace({names[name]: sp.Symbol(y.name, **names[name].assumptions0)})
         product = self._formulas[0] * second
         if not (self.closed_form and other.closed_form):
@@ -165,7 +169,9 @@ class Representer:
         if found.remainder != 0:
             return defining_integrals(task, integrand)[0]
         special = [(formula, sp.Eq(symbol, value)) for symbol, value, formula in found.special]
-        added = [c for c in found.conditions if c not in self.conditions and not isinstance(c, sp.Ne)]
+        added = [
+            c for c in found.conditions if c not in self.conditions and not isinstance(c, sp.Ne)
+        ]
         if not (special or added):
             return found.formulas[0]
         return sp.Piecewise(*special, (found.formulas[0], sp.And(*added)), evaluate=False)
@@ -183,7 +189,12 @@ class Representer:
         return defining_integrals(self._task, self.kernel)[1].xreplace(point)
 
     def evaluate(
-        self, t: Any, values: Mapping[Any, Any] | None = None, *, derivative: int = 0, digits: int = 20
+        self,
+        t: Any,
+        values: Mapping[Any, Any] | None = None,
+        *,
+        derivative: int = 0,
+        digits: int = 20,
     ) -> Any:
         """η or a derivative of it at `t`, with `values` for the other symbols.
 
@@ -204,9 +215,13 @@ class Representer:
         elif derivative > self.order:
             found = evaluation.values_of(kernel.of(self.eta2), places, bits)
         elif self._holds(point):
-            found = evaluation.closed_values(self._found, kernel, self.order, derivative, places, bits)
+            found = evaluation.closed_values(
+                self._found, kernel, self.order, derivative, places, bits
+            )
         else:
-            found = evaluation.quadrature_values(kernel, domain.ends, self.order, derivative, places, bits)
+            found = evaluation.quadrature_values(
+                kernel, domain.ends, self.order, derivative, places, bits
+            )
         if isinstance(t, np.ndarray) and many and t.dtype != object:
             return found.astype(float).reshape(t.shape)
         return [to_mpf(value) for value in found] if many else to_mpf(found[0])
@@ -277,13 +292,18 @@ class Representer:
 
     def code(self, language: str = "numpy") -> str:
         """The closed forms as source text: "numpy" or "matlab"."""
+        return self._code(language, "")
+
+    def _code(self, language: str, suffix: str) -> str:
         if not self.closed_form:
             raise InputError(f"{self._found.remainder} has no closed form to write; use evaluate()")
         t, functions = self._domain.t, {}
         for index, name in enumerate((f"eta{self.order}", "eta")):
             cases = [(relation, values[index]) for relation, values in self.special_values.items()]
             cases.append((sp.And(*self.conditions), self._formulas[index]))
-            functions[name] = [each for c, value in cases for each in flat_branches(value, t, c)]
+            functions[name + suffix] = [
+                each for c, value in cases for each in flat_branches(value, t, c)
+            ]
         return source(functions, [t, *self._task.symbols], language, self._heading())
 
     def _heading(self) -> str:

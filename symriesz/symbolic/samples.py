@@ -38,7 +38,9 @@ class Samples:
         return self.values(sp.Piecewise((1, condition), (0, True), evaluate=False)) == 1
 
 
-def draw(symbols: Sequence[sp.Symbol], landmarks: Iterable[float], span: tuple[float, float]) -> Samples:
+def draw(
+    symbols: Sequence[sp.Symbol], landmarks: Iterable[float], span: tuple[float, float]
+) -> Samples:
     """Points that honour the symbols' assumptions, on every side of the landmarks."""
     if not symbols:
         return Samples([], [[]])

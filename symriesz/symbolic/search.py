@@ -152,7 +152,9 @@ def _solved_for_positive(
     known = {symbol: sp.Symbol(symbol.name, positive=True) for symbol in symbols}
     pieces = [Piece(*sp.Tuple(p.left, p.right, p.kernel).xreplace(known)) for p in case.pieces]
     point = {known.get(symbol, symbol): value for symbol, value in witness.items()}
-    formulas, _ = solve_case(replace(case, pieces=tuple(pieces)), task.t, point, task.order, last_resort)
+    formulas, _ = solve_case(
+        replace(case, pieces=tuple(pieces)), task.t, point, task.order, last_resort
+    )
     return [each.xreplace({new: old for old, new in known.items()}) for each in formulas]
 
 

@@ -137,7 +137,9 @@ def _tidy_power(base: sp.Expr, exponent: sp.Expr, u: sp.Symbol) -> sp.Expr:
     if base.is_Add and base.is_polynomial(u):
         terms = [term.as_independent(u, as_Add=False) for term in base.args]
         shared = sp.Mul.make_args(hiding_functions(sp.gcd_terms, base))
-        movable = [f for f in shared if exponent.is_Integer or f.is_extended_nonnegative or _is_even(f)]
+        movable = [
+            f for f in shared if exponent.is_Integer or f.is_extended_nonnegative or _is_even(f)
+        ]
         content = sp.Mul(*(factor for factor in movable if not factor.has(u)))
         outside *= content**exponent
         base = sp.Add(*(as_one_fraction(factor / content) * term for factor, term in terms))

@@ -40,7 +40,9 @@ def verified(
         point = dict(zip(case.samples.symbols, values))
         middles = [((p.left + p.right) / 2).xreplace(point) for p in case.pieces[1:-1]]
         try:
-            return bool(agrees(*at_point(task, point), task.order, formulas, arithmetic, middles)[0])
+            return bool(
+                agrees(*at_point(task, point), task.order, formulas, arithmetic, middles)[0]
+            )
         except SymrieszError:
             return None  # the kernel has no meaning here
 

@@ -2,7 +2,7 @@
 
 import difflib
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -37,10 +37,15 @@ def parse_expression(text: str) -> sp.Expr:
         With the position and the cause, if the text is malformed, has two common readings, is
         undefined or is past a limit.
     """
+    return parse_with_values(text, {})
+
+
+def parse_with_values(text: str, values: Mapping[str, sp.Expr]) -> sp.Expr:
+    """Read an expression with values in place of some names, under the same limits."""
     if not isinstance(text, str):
         raise InputError(f"an expression must be text, not {type(text).__name__}")
     limits.enforce("the length of the expression", len(text), limits.EXPRESSION_CHARACTERS)
-    parser = _Parser(text)
+    parser = _Parser(text, values)
     try:
         # No estimate foresees every slow case: sympy is exponential on some nested functions.
         with effort_limit(_BASE_SECONDS + _SECONDS_PER_CHARACTER * len(text)):
@@ -53,8 +58,9 @@ def parse_expression(text: str) -> sp.Expr:
 class _Parser:
     """Recursive descent, with one method for each level of precedence, loosest first."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, values: Mapping[str, sp.Expr]) -> None:
         self.text = text
+        self.values = values
         self.tokens = tokenize(text)
         self.index = 0
         self.depth = 0
@@ -203,7 +209,7 @@ class _Parser:
             return self.build(name, CONSTANTS.get, name.text)
         if name.module:
             raise self.error(name, f"unknown constant {self.describe(name)}")
-        return sp.Symbol(name.text)
+        return self.values.get(name.text, sp.Symbol(name.text))
 
     def call(self, name: Token) -> sp.Basic:
         function = FUNCTIONS[name.text]

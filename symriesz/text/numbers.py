@@ -16,7 +16,16 @@ from symriesz.errors import InputError, KernelError
 from symriesz.text.expressions import parse_expression
 
 _NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo)
-ASSUMPTIONS = ("positive", "negative", "nonnegative", "nonpositive", "nonzero", "integer", "even", "odd")
+ASSUMPTIONS = (
+    "positive",
+    "negative",
+    "nonnegative",
+    "nonpositive",
+    "nonzero",
+    "integer",
+    "even",
+    "odd",
+)
 _LARGEST_GUESSED_DENOMINATOR = 1000
 _WIDE = Context(prec=limits.NUMBER_DIGITS)
 # A computed binary number is off by a few units in its last place, not by half of one.
@@ -90,7 +99,10 @@ def is_zero(given: Any) -> bool:
 def is_sequence(given: Any) -> bool:
     if isinstance(given, str | bytes | sp.Expr | Mapping | set | frozenset):
         return False
-    return isinstance(given, Iterable | mpmath.matrix | sp.MatrixBase) and getattr(given, "ndim", 1) > 0
+    return (
+        isinstance(given, Iterable | mpmath.matrix | sp.MatrixBase)
+        and getattr(given, "ndim", 1) > 0
+    )
 
 
 def as_list(given: Any, what: str, limit: int = limits.NODES) -> list[Any]:
@@ -104,7 +116,9 @@ def as_list(given: Any, what: str, limit: int = limits.NODES) -> list[Any]:
     if isinstance(given, np.ndarray):
         if given.size != max(given.shape):
             raise InputError(f"{what} must be one-dimensional, but have the shape {given.shape}")
-        given = given.reshape(-1) if isinstance(given, np.ma.MaskedArray) else np.asarray(given).ravel()
+        given = (
+            given.reshape(-1) if isinstance(given, np.ma.MaskedArray) else np.asarray(given).ravel()
+        )
     items = [item for _, item in zip(range(limit + 1), given)]
     limits.enforce(f"the number of {what}", len(items), limit)
     return items
@@ -159,14 +173,18 @@ def _as_decimal(given: Any, what: str) -> Decimal:
     if isinstance(given, float | np.floating):
         return Decimal(str(given))
     if not hasattr(given, "_mpf_") or isinstance(given, bool):
-        kind = "real" if isinstance(given, complex | np.complexfloating | mpmath.mpc) else "a number"
+        kind = (
+            "real" if isinstance(given, complex | np.complexfloating | mpmath.mpc) else "a number"
+        )
         raise InputError(f"{what} must be {kind}, not {given!r}")
     raw = given._mpf_
     bits = getattr(given, "_prec", raw[3])
     if bits <= 53 and abs(raw[2]) < 900:
         return Decimal(str(libmp.to_float(raw)))
     short = Decimal(libmp.to_str(raw, libmp.prec_to_dps(max(bits, 53))))
-    if len(short.normalize(_WIDE).as_tuple().digits) <= limits.SHORT_DECIMAL_DIGITS or isinstance(given, sp.Float):
+    if len(short.normalize(_WIDE).as_tuple().digits) <= limits.SHORT_DECIMAL_DIGITS or isinstance(
+        given, sp.Float
+    ):
         return short
     return Decimal(libmp.to_str(raw, libmp.repr_dps(bits) - 1))
 
@@ -187,15 +205,21 @@ def data(given: Any, what: str, first: int = 0) -> Data:
     binary: dict[int, tuple[Any, ...]] = {}
     for position, item in enumerate(items):
         name = f"item {first + position + 1} of {what}"
-        decimal = _written_decimal(item)
+        decimal = written_decimal(item)
         if decimal is not None and decimal.is_finite():
             written[position] = decimal
             values.append(_as_fraction(decimal, name))
         elif isinstance(item, float | np.floating) and math.isfinite(item):
             values.append(Fraction(*item.as_integer_ratio()))
             if item:
-                log_rounding[position] = math.log(_ULPS * np.finfo(type(item)).eps) + math.log(abs(item)) - 1
-        elif hasattr(item, "_mpf_") and item._mpf_[1] and not isinstance(item, sp.NumberSymbol | sp.Rational):
+                log_rounding[position] = (
+                    math.log(_ULPS * np.finfo(type(item)).eps) + math.log(abs(item)) - 1
+                )
+        elif (
+            hasattr(item, "_mpf_")
+            and item._mpf_[1]
+            and not isinstance(item, sp.NumberSymbol | sp.Rational)
+        ):
             binary[position] = raw = item._mpf_
             limits.enforce(f"the exponent of {name}", abs(raw[2] + raw[3]) // 4, limits.EXPONENT)
             values.append(Fraction(*map(int, libmp.to_rational(raw))))
@@ -213,7 +237,7 @@ def data(given: Any, what: str, first: int = 0) -> Data:
     return Data(values, log_rounding)
 
 
-def _written_decimal(item: Any) -> Decimal | None:
+def written_decimal(item: Any) -> Decimal | None:
     if not isinstance(item, str):
         return item if isinstance(item, Decimal) else None
     try:

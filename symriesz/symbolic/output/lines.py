@@ -66,7 +66,9 @@ def _chunks(node: Any, room: float) -> list[str]:
     if isinstance(node, sp.And | sp.Or):
         glue = r"\text{ and }" if isinstance(node, sp.And) else r"\text{ or }"
         parts = [_chunks(each, room) for each in sp.ordered(node.args)]
-        return [(glue if i and not j else "") + c for i, p in enumerate(parts) for j, c in enumerate(p)]
+        return [
+            (glue if i and not j else "") + c for i, p in enumerate(parts) for j, c in enumerate(p)
+        ]
     if node.is_Function:
         name = rf"\operatorname{{{type(node).__name__}}}"
         return _listed([_chunks(argument, room - 4) for argument in node.args], name)
@@ -87,7 +89,9 @@ def _product(node: sp.Expr, room: float) -> list[str]:
         ratio = factors[0]
         factors[:1] = [sp.Integer(ratio.p), sp.Pow(ratio.q, -1, evaluate=False)]
     # Numbers and short denominators make one fraction in front.
-    small = [f for f in factors if (f.is_Rational or sp.numer(f) == 1) and width(latex(f)) < room / 3]
+    small = [
+        f for f in factors if (f.is_Rational or sp.numer(f) == 1) and width(latex(f)) < room / 3
+    ]
     front = [latex(sp.Mul(*small))] if small and width(latex(sp.Mul(*small))) < room else []
     rest = [factor for factor in factors if not (front and factor in small)]
     return front + [chunk for factor in rest for chunk in _factor(factor, room)]

@@ -75,7 +75,9 @@ class _Printer(LatexPrinter):
             return super()._print_Mul(expr)
         weight = sp.Mul(*(factor for factor in expr.args if factor is not integrals[0]))
         text = "-" if weight == -1 else self._print(weight)
-        return (rf"\left({text}\right) " if weight.is_Add else f"{text} ") + self._print(integrals[0])
+        return (rf"\left({text}\right) " if weight.is_Add else f"{text} ") + self._print(
+            integrals[0]
+        )
 
     def _print_Integral(self, expr: Any) -> str:
         return super()._print_Integral(expr).replace(r"\limits", "")

@@ -19,7 +19,18 @@ from symriesz.symbolic.output.layout import branches, pieces
 LANGUAGES = ("numpy", "matlab")
 _CAUTION = "In double precision these formulas can cancel, above all near a special value."
 _RESERVED = {"numpy", "scipy", "mpmath", "functools", "value", "pending", "mask", "part", "end"}
-_RESERVED |= {"pi", "gamma", "beta", "real", "size", "zeros", "nan", "function", "case", "otherwise"}
+_RESERVED |= {
+    "pi",
+    "gamma",
+    "beta",
+    "real",
+    "size",
+    "zeros",
+    "nan",
+    "function",
+    "case",
+    "otherwise",
+}
 
 Branch = tuple[sp.Basic, sp.Expr]
 
@@ -27,7 +38,10 @@ Branch = tuple[sp.Basic, sp.Expr]
 def flat_branches(value: sp.Expr, t: sp.Symbol, condition: sp.Basic) -> list[Branch]:
     """(condition, formula) pairs, of which the first that holds applies."""
     return [
-        (sp.And(condition, case, sp.true if right is None else sp.Lt(t, right, evaluate=False)), formula)
+        (
+            sp.And(condition, case, sp.true if right is None else sp.Lt(t, right, evaluate=False)),
+            formula,
+        )
         for case, in_case in branches(value, t)
         for _, right, formula in pieces(in_case, t)
     ]
@@ -46,7 +60,9 @@ def source(
         for name, each in functions.items()
     }
     try:
-        return (_numpy if language == "numpy" else _matlab)(functions, names, " ".join(title.split()))
+        return (_numpy if language == "numpy" else _matlab)(
+            functions, names, " ".join(title.split())
+        )
     except PrintMethodNotImplementedError as error:
         missing = str(error).splitlines()[0].rpartition(":")[2].strip()
         raise InputError(f"{language} has no function for {missing}; use evaluate()") from error

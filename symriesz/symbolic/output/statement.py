@@ -43,7 +43,9 @@ def problem_rows(problem: "Problem") -> list[str]:
 
 def _node_rows(block: "Block") -> list[str]:
     count = rf"\quad ({block.size}\text{{ node{'s' * (block.size > 1)}}})"
-    return [rf"{latex(name)} &\in \{{{_some(nodes)}\}} {count}" for name, nodes in block.nodes.items()]
+    return [
+        rf"{latex(name)} &\in \{{{_some(nodes)}\}} {count}" for name, nodes in block.nodes.items()
+    ]
 
 
 def _some(nodes: Sequence[sp.Expr]) -> str:

@@ -29,7 +29,10 @@ class Display:
         values = [formula.value for section in self.sections for formula in section.formulas]
         replacements, definitions = abbreviations(values, self.t, ends)
         short = [
-            Section(s.condition, tuple(replace(f, value=rebuilt(f.value, replacements)) for f in s.formulas))
+            Section(
+                s.condition,
+                tuple(replace(f, value=rebuilt(f.value, replacements)) for f in s.formulas),
+            )
             for s in self.sections
         ]
         return replace(self, sections=tuple(short), definitions=tuple(definitions))
@@ -58,7 +61,9 @@ class Display:
         return rows
 
     def _latex_formula(self, formula: Formula) -> list[str]:
-        parts = [(self._interval(*ends, latex, r"\leq"), v) for *ends, v in pieces(formula.value, self.t)]
+        parts = [
+            (self._interval(*ends, latex, r"\leq"), v) for *ends, v in pieces(formula.value, self.t)
+        ]
         if len(parts) == 1:
             return definition_rows(formula.latex_name, parts[0][1])
         body = r" \\[1ex] ".join(rf"\displaystyle {latex(v)}, & {where}" for where, v in parts)
@@ -89,7 +94,11 @@ class Display:
         for section in sections:
             headed = section.condition != sp.true or len(sections) > 1
             if headed:
-                heading = "otherwise" if section.condition == sp.true else f"if {plain(section.condition)}"
+                heading = (
+                    "otherwise"
+                    if section.condition == sp.true
+                    else f"if {plain(section.condition)}"
+                )
                 lines.append(f"  {heading}:")
             for formula in section.formulas:
                 parts = pieces(formula.value, self.t)

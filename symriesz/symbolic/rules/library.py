@@ -38,7 +38,9 @@ def sympy_integrators(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
 def _is_hopeless(term: sp.Expr, u: sp.Symbol) -> bool:
     """A sine inside a function or a denominator outlasts four integrations, and the time budget."""
     inner = [node.args[-1] for node in term.atoms(sp.Function)]
-    inner += [node.base for node in term.atoms(sp.Pow) if not (node.exp.is_Integer and node.exp > 0)]
+    inner += [
+        node.base for node in term.atoms(sp.Pow) if not (node.exp.is_Integer and node.exp > 0)
+    ]
     return any(wave.has(u) for each in inner for wave in each.atoms(_PERIODIC))
 
 

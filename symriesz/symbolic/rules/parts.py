@@ -19,7 +19,9 @@ def lower_the_power(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     u = integrate.u
     n, rest = split_power(term, u)
     exponentials = [node for node in rest.atoms(sp.exp) if not node.args[0].diff(u).has(u)]
-    if not (n.is_Integer and n > 0) or rest.xreplace(dict.fromkeys(exponentials, sp.Dummy())).has(u):
+    if not (n.is_Integer and n > 0) or rest.xreplace(dict.fromkeys(exponentials, sp.Dummy())).has(
+        u
+    ):
         return None
     inner = integrate(rest)
     return u**n * inner - n * integrate(u ** (n - 1) * inner)

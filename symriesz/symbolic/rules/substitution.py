@@ -90,7 +90,9 @@ def power(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     u = integrate.u
     n, rest = split_power(term, u)
     powers = {node: sp.Dummy() for node in rest.atoms(sp.Pow) if node.base == u}
-    exponents = [node.exp for node in sp.ordered(powers)] + [sp.S.One] * rest.xreplace(powers).has(u)
+    exponents = [node.exp for node in sp.ordered(powers)] + [sp.S.One] * rest.xreplace(powers).has(
+        u
+    )
     if not exponents or not all((each / exponents[0]).is_Rational for each in exponents):
         return None
     q = exponents[0] * reduce(sp.gcd, [each / exponents[0] for each in exponents])

@@ -1,0 +1,48 @@
+"""What several subcommands share."""
+
+import multiprocessing
+import os
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+
+from symriesz.errors import InputError
+from symriesz.io.writing import check_writable, write_text
+from symriesz.text import numbers
+
+_MOST_JOBS = 256
+
+
+@contextmanager
+def executor(jobs: int) -> Iterator[Executor | None]:
+    if numbers.integer(jobs, "--jobs", 1, _MOST_JOBS) == 1:
+        yield None
+        return
+    pool = ProcessPoolExecutor(jobs, mp_context=multiprocessing.get_context("spawn"))
+    try:
+        yield pool
+    except BaseException:
+        for process in multiprocessing.active_children():
+            process.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | os.PathLike] = ()) -> None:
+    """Refuse, before any long work, a path that cannot be written or would destroy another file."""
+    taken = {os.path.realpath(path) for path in inputs}
+    for path in filter(None, outputs):
+        if os.path.realpath(path) in taken:
+            raise InputError(
+                f"writing {path} would overwrite another file of this run; choose another name"
+            )
+        check_writable(path)
+        taken.add(os.path.realpath(path))
+
+
+def emit(text: str, path: str | None) -> None:
+    if path:
+        write_text(path, text)
+    else:
+        print(text, end="")

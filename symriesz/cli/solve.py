@@ -1,0 +1,107 @@
+"""symriesz solve"""
+
+import json
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import mpmath
+import numpy as np
+import sympy as sp
+
+from symriesz import plots
+from symriesz.cli.common import check_outputs, emit
+from symriesz.errors import InputError
+from symriesz.inversion import summary
+from symriesz.inversion.solution import Solution
+from symriesz.inversion.system import DEFAULT_DIGITS, assemble
+from symriesz.io.problem_file import ProblemFile
+from symriesz.io.writing import csv_text
+from symriesz.models.catalog import add_noise, named_problem, problem_names
+from symriesz.problem import Problem
+from symriesz.text import numbers
+
+_POINTS_SHOWN, _POINTS_WRITTEN = 11, 201
+_OPTIONS = ("rule", "kappa", "filter", "alpha", "noise", "noise_norm", "tau", "nonnegative")
+
+
+def run(arguments: Namespace) -> None:
+    problem, inputs = _problem(arguments)
+    check_outputs([arguments.out, arguments.plot], inputs)
+    if arguments.plot:
+        plots._format_of(arguments.plot)
+    domain = problem._domain
+    if arguments.at:
+        points = [domain.inside(text, beyond=True) for text in arguments.at]
+    else:
+        points = numbers.linspace(*domain.ends, _POINTS_WRITTEN if arguments.out else _POINTS_SHOWN)
+    system = assemble(problem, digits=arguments.digits, dps=arguments.dps, order=arguments.order)
+    data = (
+        None
+        if arguments.delta is None
+        else add_noise(system.rhs(), arguments.delta, arguments.seed)
+    )
+    f = system.solve(data, **{name: getattr(arguments, name) for name in _OPTIONS})
+
+    digits = max(min(arguments.digits or arguments.dps or DEFAULT_DIGITS, f.digits), 1)
+    columns = _columns(f, points, digits, arguments.band)
+    if arguments.out:
+        header = [str(domain.t), "f", *list(columns)[2:]]
+        emit(csv_text(header, zip(*columns.values())), arguments.out)
+    if arguments.plot:
+        figure, (ax,) = plots._figure()
+        plots.solution(f, ax, band=not f._fit.exact)
+        plots._save(figure, arguments.plot)
+    if arguments.json:
+        print(json.dumps(_record(f, digits) | columns, indent=2))
+        return
+    print("\n".join(f"{label:<14} {text}" for label, text in summary.facts(f)))
+    if arguments.at or not arguments.out:
+        columns["points"] = arguments.at or [f"{float(point):.8g}" for point in points]
+        lines = [[str(domain.t), "f", *list(columns)[2:]], *zip(*columns.values())]
+        widths = [max(map(len, column)) for column in zip(*lines)]
+        print("", *("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines), sep="\n")
+
+
+def _problem(arguments: Namespace) -> tuple[Problem, list[Path]]:
+    name = arguments.problem
+    if not Path(name).is_file() and (name in problem_names() or name.isidentifier()):
+        return named_problem(name, 20 if arguments.n is None else arguments.n), []
+    if arguments.n is not None:
+        raise InputError("--n belongs to a named problem; a problem file states its own nodes")
+    source = ProblemFile(name)
+    return source.problem(), [source.path, *source.data_paths]
+
+
+def _columns(f: Solution, points: list[sp.Expr], digits: int, band: bool) -> dict[str, list[str]]:
+    values = f(points)
+    size = max([summary.size(f), *map(abs, values)])
+    columns = {
+        "points": [_decimal(point, max(digits, 17) + 3) for point in points],
+        # Digits count from the size of the solution, so a small value shows fewer.
+        "values": [summary.sure_text(value, size, f.digits or 1, digits) for value in values],
+    }
+    if band:
+        floats = np.array(points, dtype=float)
+        for name, column in zip(("std", "lower", "upper"), (f.std(floats), *f.band(floats))):
+            columns[name] = [
+                f"{value:.{3 if name == 'std' else min(digits, 12)}g}" for value in column
+            ]
+    return columns
+
+
+def _decimal(point: sp.Expr, digits: int) -> str:
+    return mpmath.nstr(
+        mpmath.mp.make_mpf(sp.Float(sp.N(point, digits + 5), digits + 5)._mpf_), digits
+    )
+
+
+def _record(f: Solution, digits: int) -> dict[str, Any]:
+    record: dict[str, Any] = {"kappa": f.kappa, "rank": f.rank, "rule": f.rule, "reason": f.reason}
+    record |= {"digits": digits, "dps": f.dps, "noise": np.asarray(f.noise).tolist()}
+    record |= {"norm": summary.norm_text(f, digits), "residual": summary.residual_text(f, digits)}
+    if f.alpha is not None:
+        record["alpha"] = mpmath.nstr(f.alpha, 17)
+    if f.problem.exact is not None:
+        record["max_error"] = summary.error_text(f).lstrip("<")
+    return record

@@ -1,0 +1,202 @@
+"""The paper's experiments on exact data: representers, orthonormal functions and accuracy."""
+
+from typing import Any
+
+import mpmath
+import numpy as np
+
+from symriesz import plots
+from symriesz.experiments.accuracy import QUOTED, TITLES, accuracy_table, scientific
+from symriesz.experiments.comparisons import InDoubles
+from symriesz.experiments.findings import Findings, Settings, Verdict
+from symriesz.experiments.table import Table
+from symriesz.inversion.solution import Solution
+from symriesz.inversion.system import assemble, solve
+from symriesz.models.catalog import named_problem
+from symriesz.problem import Equation, Problem
+from symriesz.text.numbers import linspace
+
+_QUOTED_CONDITIONS = {5: 2.2e18, 10: 6.9e32, 20: 1.1e19}
+
+
+def _illustrated() -> dict[str, Problem]:
+    """The two systems whose representers the paper plots, at its nodes."""
+
+    def moved(name: str, nodes: list[Any], **cutoff: Any) -> Problem:
+        original = named_problem(name, 2)
+        equations = [Equation(each.kernel, nodes, 0) for each in original.equations]
+        return Problem(equations, original.domain, (0, 0), **cutoff)
+
+    return {
+        "test problem 1": moved("tp1", linspace("0.1", "0.9", 5)),
+        "conductivity, cutoff 30": moved("fdem1", linspace("0.1", "1.9", 7), cutoff=30),
+    }
+
+
+def representers(_: Settings) -> Findings:
+    systems = {name: assemble(problem) for name, problem in _illustrated().items()}
+    rows, largest = [], 0.0
+    for name, system in systems.items():
+        for number, (block, found) in enumerate(
+            zip(system.problem._blocks, system.representers), 1
+        ):
+            assert found is not None
+            ((symbol, nodes),), ends = block.nodes.items(), list(system.problem._domain.ends)
+            values = [
+                v
+                for x in nodes
+                for d in (0, 2)
+                for v in found.evaluate(ends, {symbol: x}, derivative=d)
+            ]
+            at_ends = float(max(map(abs, values)))
+            largest = max(largest, at_ends)
+            rows.append([name, str(number), "yes" if found.closed_form else "no", f"{at_ends:g}"])
+    closed = sum(row[2] == "yes" for row in rows)
+
+    def draw(axes: Any) -> None:
+        panels = [(name, e, d) for name in systems for e in (1, 2) for d in (0, 2)]
+        for ax, (name, equation, derivative) in zip(axes, panels):
+            plots.representers(
+                systems[name], ax, equation=equation, derivative=derivative
+            ).set_title(name)
+
+    header = ["system", "equation", "closed form", "largest of eta and eta'' at the ends"]
+    verdicts = [
+        Verdict(
+            "these four representers have closed forms.",
+            f"{closed} of 4 were derived.",
+            closed == 4,
+        ),
+        Verdict(
+            "they and their second derivatives vanish at the ends.",
+            f"they are at most {largest:g} there.",
+            largest < 1e-20,
+        ),
+    ]
+    return Findings(
+        "Riesz representers",
+        [Table("The formulas at the ends", header, rows)],
+        verdicts,
+        (4, 2),
+        draw,
+    )
+
+
+def _orthonormality_defect(f: Solution) -> float:
+    functions = [f.singular_function(index + 1)._functions for index in range(f.rank)]
+    samples, mesh = np.vstack([each.samples for each in functions]), functions[0].mesh
+    products = mesh.arithmetic.matmul(samples * mesh.weights, samples.T)
+    return float(np.abs(products - np.eye(f.rank)).max())
+
+
+def orthonormal(_: Settings) -> Findings:
+    solutions = {name: solve(problem) for name, problem in _illustrated().items()}
+    rows, verdicts = [], []
+    for (name, f), quoted in zip(solutions.items(), (7, 12)):
+        positive, defect = len(InDoubles(f._system).values), _orthonormality_defect(f)
+        rows.append(
+            [
+                name,
+                str(f.problem.size),
+                str(quoted),
+                str(positive),
+                str(f.rank),
+                scientific(defect, 2),
+            ]
+        )
+        claim = f"the Gram matrix is positive definite, and rounding leaves {quoted} positive eigenvalues ({name})."
+        finding = f"its rank is {f.rank} of {f.problem.size}; in double precision {positive} eigenvalues come out positive."
+        verdicts.append(Verdict(claim, finding, f.rank == f.problem.size))
+    worst = max(float(row[-1]) for row in rows)
+    claim = "the last orthonormal functions are jagged from error propagation, which deters from using them."
+    verdicts.append(
+        Verdict(
+            claim,
+            f"in high precision they are orthonormal to {scientific(worst, 1)}.",
+            worst > 1e-3,
+        )
+    )
+
+    def draw(axes: Any) -> None:
+        for ax, (name, derivative) in zip(axes, [(name, d) for name in solutions for d in (0, 2)]):
+            plots.singular_functions(solutions[name], ax, count=7, derivative=derivative).set_title(
+                name
+            )
+
+    header = [
+        "system",
+        "data",
+        "positive (quoted)",
+        "positive (double)",
+        "rank",
+        "defect of orthonormality",
+    ]
+    return Findings(
+        "Orthonormal functions",
+        [Table("Eigenvalues and orthonormality", header, rows)],
+        verdicts,
+        (2, 2),
+        draw,
+    )
+
+
+def accuracy(name: str, settings: Settings) -> Findings:
+    table = accuracy_table(name, settings.sizes, settings.digits, settings.executor)
+
+    def draw(axes: Any) -> None:
+        for row in table.rows:
+            f = solve(named_problem(name, int(row[0])), digits=settings.digits or 42)
+            plots.solution(f, axes[0], label=f"n = {row[0]}")
+            plots.error(f, axes[1], label=f"n = {row[0]}")
+
+    verdicts = {"tp1": _tp1_verdicts, "tp2": _tp2_verdicts}.get(name, lambda _: [])(table)
+    return Findings(f"{TITLES[name]} without noise", [table], verdicts, (1, 2), draw)
+
+
+def _column(table: Table, name: str) -> dict[int, float]:
+    index = table.header.index(name)
+    return {int(row[0]): float(row[index].lstrip("<")) for row in table.rows}
+
+
+def _listed(values: dict[int, float]) -> str:
+    return ", ".join(f"{scientific(value, 2)} (n = {n})" for n, value in values.items())
+
+
+def _tp1_verdicts(table: Table) -> list[Verdict]:
+    errors, ranks = _column(table, "Riesz (double)"), _column(table, "rank")
+    conditions = {}
+    for n in [each for each in _QUOTED_CONDITIONS if each in errors]:
+        values = assemble(named_problem("tp1", n)).eigenvalues
+        conditions[n] = float(mpmath.fdiv(values[0], values[-1]))
+    limited = "No precision removes them, since f'' = 2 at the ends, where every eta'' vanishes."
+    return [
+        Verdict(
+            "the errors are small without regularization.",
+            f"they are {_listed(errors)}. {limited}",
+            max(errors.values()) < 1e-2,
+        ),
+        Verdict(
+            f"the condition numbers are {_listed(_QUOTED_CONDITIONS)}.",
+            f"the rank is n + 1, so the matrix is singular; its nonzero eigenvalues span {_listed(conditions)}.",
+            all(rank == 2 * n for n, rank in ranks.items()),
+        ),
+    ]
+
+
+def _tp2_verdicts(table: Table) -> list[Verdict]:
+    sizes = [n for n in QUOTED if n in _column(table, "n")]
+    verdicts = []
+    for position, name in (
+        (0, "Galerkin (ours)"),
+        (1, "Riesz (double)"),
+        (1, "Riesz (high precision)"),
+    ):
+        quoted, ours = (
+            {n: QUOTED[n][position] for n in sizes},
+            {n: _column(table, name)[n] for n in sizes},
+        )
+        alike = all(0.1 < ours[n] / quoted[n] < 10 for n in sizes)
+        claim = f"the {name.split()[0]} errors are {_listed(quoted)}."
+        finding = f"{name} gives {_listed(ours)}: {'each' if alike else 'not each'} within a factor of 10."
+        verdicts.append(Verdict(claim, finding, alike))
+    return verdicts if sizes else []
