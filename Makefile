@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-BENCHMARKS := speed scale corpus noisy coverage surveys
+BENCHMARKS := speed scale corpus noisy bands surveys
 
 .PHONY: demo test test-slow lint bench derivations notebooks clean
 

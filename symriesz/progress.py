@@ -31,4 +31,6 @@ def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterab
     delay, interval = (1.0, 0.1) if sys.stderr.isatty() else (3.0, 2.0)
     counted = total is not None or isinstance(items, Sized)
     layout = None if counted else "{desc}: {elapsed}"
-    return tqdm(items, label, total, leave=False, mininterval=interval, bar_format=layout, delay=delay)
+    return tqdm(
+        items, label, total, leave=False, mininterval=interval, bar_format=layout, delay=delay
+    )

@@ -63,9 +63,8 @@ def precise_solution(problem: Problem, digits: int | None = None) -> tuple[Solut
 
 
 def scientific(value: float, digits: int = 3) -> str:
-    return np.format_float_scientific(value, digits - 1, unique=False, exp_digits=1).replace(
-        "+", ""
-    )
+    text = np.format_float_scientific(value, digits - 1, unique=False, exp_digits=1)
+    return text.replace("+", "").replace(".e", "e")
 
 
 def _row(task: tuple[str, int, int | None]) -> list[str]:

@@ -23,6 +23,7 @@ _SINGULAR_AT_ZERO = (
 _STEEP = (sp.exp, sp.cosh, sp.sech, sp.tanh, sp.erf, sp.erfc)
 _NARROW = 7  # a peak under 2**-7 of the interval gets edges of its own
 _WIDTHS = 48
+_HIGH_POWER = 8
 
 
 def breakpoints(
@@ -39,7 +40,7 @@ def breakpoints(
             located = zeros(family.of(switch), left, right, bits)
             powers = _powers(family, exponent) if located else []
             found += [(zero, powers[row]) for row, zero in located]
-        for argument in _steep_arguments(family.expression, family.variable):
+        for argument in _steep_arguments(family):
             found += [(edge, 1) for edge in _peak_edges(family.of(argument), left, right, bits)]
     slack = (right - left) / 2 ** (bits - 24)
     edges, latest = {left: 1}, left
@@ -89,24 +90,27 @@ def _switches(node: Any, t: sp.Symbol, nested: bool) -> Iterator[tuple[sp.Expr, 
 def _powers(family: Family, exponent: sp.Expr) -> list[int]:
     if exponent is sp.nan:
         return [GENERAL_POWER] * len(family)
-    values = family.of(exponent).rough(binary(np.zeros(1))).value[:, 0]
+    values = np.nan_to_num(_at_nodes(family, exponent))
     # A strong singularity needs its exact denominator, however large.
-    ratios = [Fraction(v).limit_denominator(100 if v < 0 else GENERAL_POWER) for v in values]
+    ratios = [Fraction(v).limit_denominator(100 if v < -0.8 else GENERAL_POWER) for v in values]
     return [
         ratio.denominator if abs(ratio - value) < 1e-13 else GENERAL_POWER
         for ratio, value in zip(ratios, values)
     ]
 
 
-@lru_cache(maxsize=256)
-def _steep_arguments(expression: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
-    arguments = {node.args[0] for node in expression.atoms(*_STEEP)}
-    arguments |= {p.exp * sp.log(sp.Abs(p.base)) for p in expression.atoms(sp.Pow) if _is_steep(p)}
+def _at_nodes(family: Family, constant: sp.Expr) -> np.ndarray:
+    return family.of(constant).rough(binary(np.zeros(1))).value[:, 0]
+
+
+def _steep_arguments(family: Family) -> list[sp.Expr]:
+    t, arguments = family.variable, {node.args[0] for node in family.expression.atoms(*_STEEP)}
+    for base, exponent in (power.args for power in family.expression.atoms(sp.Pow)):
+        if exponent.is_Rational and abs(exponent) <= _HIGH_POWER:
+            continue
+        if exponent.has(t) or (np.abs(_at_nodes(family, exponent)) > _HIGH_POWER).any():
+            arguments.add(exponent * sp.log(sp.Abs(base, evaluate=False)))
     return sorted((each for each in arguments if each.has(t)), key=sp.default_sort_key)
-
-
-def _is_steep(power: sp.Pow) -> bool:
-    return not power.exp.is_Rational or abs(power.exp) > 8
 
 
 def _peak_edges(argument: Family, left: Fraction, right: Fraction, bits: int) -> list[Fraction]:

@@ -10,6 +10,14 @@ import numpy as np
 from symriesz.numeric.arithmetic import DOUBLE, Arithmetic, Multiple, elementwise
 from symriesz.numeric.lerch import lerch_phi
 
+
+def _lower_gamma(context: Any, order: Any, z: Any) -> Any:
+    # For negative z, mpmath's own recurses without end.
+    if z < 0:
+        return z**order * context.hyp1f1(order, order + 1, -z) / order
+    return context.gammainc(order, 0, z)
+
+
 _MPMATH_NAMES = {
     "Abs": "fabs", "ceiling": "ceil", "Ei": "ei", "Si": "si", "Ci": "ci", "Shi": "shi",
     "Chi": "chi", "LambertW": "lambertw", "elliptic_k": "ellipk", "elliptic_e": "ellipe",
@@ -20,7 +28,7 @@ _SAME_NAME = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch as
     gamma loggamma digamma factorial binomial beta zeta besselj bessely besseli besselk airyai
     airybi expint li fresnels fresnelc polylog legendre hermite"""
 _COMPOSED: dict[str, Callable[..., Any]] = {
-    "lowergamma": lambda context, order, z: context.gammainc(order, 0, z),
+    "lowergamma": _lower_gamma,
     "uppergamma": lambda context, order, z: context.gammainc(order, z),
     "laguerre": lambda context, degree, z: context.laguerre(degree, 0, z),
     "jn": lambda context, n, z: context.sqrt(context.pi / (2 * z)) * context.besselj(n + 0.5, z),

@@ -24,6 +24,7 @@ _RELATIONS = {
     "==": operator.eq, "!=": operator.ne,
 }  # fmt: skip
 _STEPS = {"sign", "floor", "ceiling", "frac"}
+_GATES = (sp.Heaviside, sp.Piecewise, sp.Min, sp.Max, sp.sign)
 _SMALLEST_DOUBLE = -1074.0
 
 
@@ -83,6 +84,12 @@ class Run:
         size = np.maximum(left.size, left.error)
         error = np.logaddexp2(left.error + right.size, right.error + size)
         return rounded(left.value * right.value, self.arithmetic, error)
+
+    def gate(self, product: Bounded, *factors: Bounded) -> Bounded:
+        """A step that is off switches its product off, though the rest may be complex there."""
+        off = reduce(np.logical_or, [np.isneginf(np.maximum(f.size, f.error)) for f in factors])
+        zero = self.constant(Fraction(0))
+        return Bounded(*(np.where(off, nothing, part) for nothing, part in zip(zero, product)))
 
     def power(self, base: Bounded, exponent: Fraction) -> Bounded:
         if exponent.denominator > 2:
@@ -213,8 +220,12 @@ class Program:
             return self._emit("constant", (_CONSTANTS[node],))
         if node in (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.I):
             return self._emit("constant", (float("nan"),))
-        if node.is_Add or node.is_Mul:
-            return self._chain("add" if node.is_Add else "multiply", node.args)
+        if node.is_Add:
+            return self._chain("add", node.args)
+        if node.is_Mul:
+            product = self._chain("multiply", node.args)
+            gates = [factor for factor in node.args if factor.has(*_GATES)]
+            return self._emit("gate", (), product, *map(self._compile, gates)) if gates else product
         if node.is_Pow and node.exp.is_Rational:
             exponent = Fraction(int(node.exp.p), int(node.exp.q))
             return self._emit("power", (exponent,), self._compile(node.base))

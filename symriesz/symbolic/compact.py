@@ -8,6 +8,8 @@ import sympy as sp
 
 from symriesz.symbolic.terms import coefficients, distribute, hiding_functions
 
+_MOST_TERMS = 30
+
 
 def compact(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
     """An equal expression, as a sum of functions times rational coefficients."""
@@ -124,6 +126,10 @@ def _forms(
 ) -> list[sp.Expr]:
     radicands = [f.base for f in sp.Mul.make_args(function) if f.is_Pow and f.base.is_Add]
     factored = _factors(coefficient, t)
+    if max(len(factor.args) for factor in factored) > _MOST_TERMS:
+        # Multiplying out has lost the structure of a polynomial in many symbols.
+        terms = [sp.Mul(*_factors(term, t)) for term in sp.Add.make_args(coefficient)]
+        return [sp.Mul(*factored, function), sp.Add(*terms) * function]
     number, factors = sp.S.One, []
     for factor in factored:
         base, power = factor.as_base_exp()

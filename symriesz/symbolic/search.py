@@ -20,7 +20,7 @@ from symriesz.symbolic.terms import distribute
 from symriesz.symbolic.verification import at_point, verified
 
 _WITNESS_TRIES = 30
-_MOST_SPECIAL_VALUES = 3
+_MOST_SPECIAL_VALUES = 4
 
 
 def search(task: Task) -> Iterator[Derivation]:
@@ -184,6 +184,8 @@ def _with_special_values(task: Task, found: Derivation) -> Derivation:
     for symbol, value in values:
         if (symbol, value) in case_boundaries:  # the cases on either side meet in the limit
             continue
+        if not _borders(found.conditions, _assumptions(task), {symbol: value}):
+            continue
         limiting = _limiting_task(replace(task, kernel=closed), symbol, value)
         if limiting is None:
             continue
@@ -197,6 +199,14 @@ def _with_special_values(task: Task, found: Derivation) -> Derivation:
             special.append(sp.Tuple(symbol, value, *limit.formulas))
     kept = tuple(each for each in conditions if each != sp.true)
     return replace(found, conditions=kept, special=tuple(special))
+
+
+def _borders(
+    conditions: Sequence[sp.Basic], assumed: Sequence[sp.Basic], point: dict[sp.Symbol, sp.Expr]
+) -> bool:
+    """Whether a value meets the task's assumptions, and meets or touches the other conditions."""
+    closure = sp.And(*conditions).replace(sp.Gt, sp.Ge).replace(sp.Lt, sp.Le)
+    return bool(sp.And(closure, *assumed).xreplace(point) != sp.false)
 
 
 def _limiting_task(task: Task, symbol: sp.Symbol, value: sp.Expr) -> Task | None:

@@ -56,9 +56,9 @@ def quadratic_power(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
 
 
 def _reciprocal(a: sp.Expr, c: sp.Expr, integrate: Integrator) -> sp.Expr:
-    u, sign = integrate.u, integrate.scope.sign(a * c)
-    ratio = root(sign * a / c, any_sign=True)
-    if sign > 0:
+    u, signs = integrate.u, [integrate.scope.sign(each) for each in (a, c)]
+    ratio = root(signs[0] * a, any_sign=True) / root(signs[1] * c, any_sign=True)
+    if signs[0] == signs[1]:
         return sp.atan(ratio * u) / (ratio * c)
     return (LogAbs(1 + ratio * u) - LogAbs(1 - ratio * u)) / (2 * ratio * c)
 

@@ -6,6 +6,15 @@ from symriesz.symbolic.integrator import Integrator
 from symriesz.symbolic.scope import LogAbs
 from symriesz.symbolic.terms import coefficients, monomial, split_power
 
+_HALF = sp.S.Half
+# Power series of the functions that integration by parts reduces times any power of u but 1/u.
+_AS_SERIES = {
+    sp.Ei: lambda z: sp.EulerGamma + LogAbs(z) + z * sp.hyper([1, 1], [2, 2], z),
+    sp.Si: lambda z: z * sp.hyper([_HALF], [3 * _HALF, 3 * _HALF], -(z**2) / 4),
+    sp.erf: lambda z: 2 * z * sp.hyper([_HALF], [3 * _HALF], -(z**2)) / sp.sqrt(sp.pi),
+    sp.atan: lambda z: z * sp.lerchphi(-(z**2), 1, _HALF) / 2,
+}
+
 
 def polylogarithm(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     """log(a + b u**q) / u and Li(c u**q) / u, with arguments kept below 1, where Li is real."""
@@ -62,14 +71,13 @@ def hypergeometric(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     """u**n times a hypergeometric series in c u**q, integrated power by power."""
     u = integrate.u
     n, rest = split_power(term, u)
-    if not isinstance(rest, sp.besselj | sp.besseli | sp.Ei | sp.hyper):
+    if not isinstance(rest, sp.besselj | sp.besseli | sp.hyper) and rest.func not in _AS_SERIES:
         return None
     z = rest.args[-1]
     if not (found := monomial(z, u)):
         return None
-    if isinstance(rest, sp.Ei):
-        series = sp.EulerGamma + LogAbs(z) + z * sp.hyper([1, 1], [2, 2], z)
-        return integrate(series / u) if n == -1 else None
+    if rest.func in _AS_SERIES:
+        return integrate(_AS_SERIES[rest.func](z) / u) if n == -1 else None
     if not isinstance(rest, sp.hyper):
         order, sign = rest.order, -1 if isinstance(rest, sp.besselj) else 1
         series = (z / 2) ** order * sp.hyper([], [order + 1], sign * z**2 / 4)

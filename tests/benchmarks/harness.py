@@ -1,0 +1,41 @@
+"""Shared by the benchmarks."""
+
+import json
+import platform
+import time
+from pathlib import Path
+
+import numpy as np
+from mpmath.libmp import BACKEND
+
+from symriesz.experiments.table import Table
+from symriesz.numeric import accelerator, gauss, inputs, lambdified
+
+REFERENCE = Path(__file__).parents[1] / "reference"
+
+
+def reference(name):
+    return json.loads((REFERENCE / f"{name}.json").read_text())
+
+
+def forget_numerical_work():
+    """Drop the quadrature rules and compiled formulas, and keep the derivations."""
+    for cached in (gauss._multiple_rule, gauss._double_rule, lambdified._compiled, inputs._program):
+        cached.cache_clear()
+
+
+def timed(work, repeats=1, before=lambda: None):
+    """The median time of `work`, and its last result."""
+    times = []
+    for _ in range(repeats):
+        before()
+        start = time.perf_counter()
+        result = work()
+        times.append(time.perf_counter() - start)
+    return float(np.median(times)), result
+
+
+def show(caption, header, rows):
+    flint = "python-flint" if accelerator.flint else "no python-flint"
+    setting = f"Python {platform.python_version()}, mpmath backend {BACKEND}, {flint}"
+    print(Table(caption, header, [[str(cell) for cell in row] for row in rows], setting).text())
