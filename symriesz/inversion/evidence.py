@@ -15,6 +15,8 @@ import numpy as np
 
 _STEP = 0.25
 _MOST_CROSSOVERS = 400
+# With this many dimensions that hold no signal, the noise cannot be far below what they show.
+_SPARE_FOR_NOISE = 4
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,8 @@ def log_sum(logs: np.ndarray, axis: int | tuple[int, ...] = -1) -> np.ndarray:
 
 def crossover_grid(data: Components, log_noise: float) -> np.ndarray:
     """Values of log σ_c from where all is noise to where the noise is as low as it can be."""
+    if (spare := int(data.freedom) - len(data)) >= _SPARE_FOR_NOISE:
+        log_noise = max(log_noise, float(data.log_rest) - np.log(spare) / 2 - 1.5)
     above_noise = np.maximum(data.log_sizes - log_noise, 0)
     lowest = (data.log_values - above_noise)[above_noise > 1].min(initial=data.log_values[0]) - 3
     highest = data.log_values[0] + 2

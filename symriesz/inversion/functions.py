@@ -36,22 +36,22 @@ class Functions:
         return interpolant(self.mesh, self.samples)
 
     @cached_property
-    def _slope(self) -> tuple[Series, np.ndarray]:
+    def _slope(self) -> Series:
         mesh = self.mesh
         rise = self.boundary[:, 1] - self.boundary[:, 0]
-        length = mesh.arithmetic.number(mesh.right - mesh.left)
         if self.space.order == 1:
-            series, samples, rise = self._top, self.samples, rise - mesh.integrate(self.samples)
+            series, integral = self._top, mesh.integrate(self.samples)
         else:
-            series, samples, _, _ = green_slope(mesh, self.samples)
-        return series.shifted(rise / length), samples + (rise / length)[:, None]
+            series = antiderivative(mesh, self.samples)
+            integral = series.integral()
+        return series.shifted((rise - integral) / mesh.arithmetic.number(mesh.right - mesh.left))
 
     @cached_property
     def _values(self) -> Series:
-        return antiderivative(self.mesh, self._slope[1]).shifted(self.boundary[:, 0])
+        return self._slope.antiderivative().shifted(self.boundary[:, 0])
 
     def _series(self, derivative: int) -> Series:
-        return self._values if derivative == 0 else self._slope[0] if derivative == 1 else self._top
+        return self._values if derivative == 0 else self._slope if derivative == 1 else self._top
 
     def at_floats(self, points: np.ndarray, derivative: int = 0) -> np.ndarray:
         """Functions x points. Past the ends, a function keeps its boundary value."""

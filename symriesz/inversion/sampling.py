@@ -102,7 +102,7 @@ def _projected(
     shared = Mesh([Panel(start, width, _PROJECTION_ORDER) for start in starts], DOUBLE)
     synthesis = gauss_rule(_PROJECTION_ORDER, DOUBLE).synthesis[:-1]
     odd = 2 * np.arange(_PROJECTION_ORDER) + 1
-    parts = [g.take(some) for g in rows.by_quadrature for some in row_groups(g.family, 64)]
+    parts = [g.take(some) for g in rows.by_quadrature for some in row_groups(g.family)]
     values, moments, sizes = np.empty((len(rows), len(shared.weights))), [], []
     for part in track(parts, "sampling"):
         own = edges_for([part.family], rows.space.domain.ends, DOUBLE, also=starts)

@@ -1,6 +1,7 @@
 """The space in which the solution is sought: its norm, and what is free at the boundary."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -35,11 +36,11 @@ class Space:
         level, drift = left + right, (0, 1) if unknown[1] else (-1, 0)
         return cls(problem._domain, 1, (level, level), ((1, 1),) if all(unknown) else (), drift)
 
-    @property
+    @cached_property
     def free_shapes(self) -> np.ndarray:
         return np.array(self.free, dtype=int).reshape(-1, 2)
 
-    @property
+    @cached_property
     def float_ends(self) -> tuple[float, float]:
         return float(self.domain.left), float(self.domain.right)
 

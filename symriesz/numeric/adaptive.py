@@ -57,7 +57,12 @@ def resolve(
     refiner = _Refiner(edges, arithmetic)
     # Solutions hold a straight line too, which a mapped panel must resolve like any function.
     stack = _Stack([*families, Family(sp.S.One)])
-    leaves = refiner.refine(stack, refiner.sample(stack, refiner.first_panels()))
+    panels = refiner.first_panels()
+    if isinstance(arithmetic, Multiple) and len(panels) < _ROWS_PER_STEP < stack.starts[-1]:
+        # The outermost nodes are usually the hardest, and cheap to design a mesh on.
+        scouts = stack.take(np.unique([*stack.starts, *(stack.starts[1:] - 1)]))
+        panels = [leaf.panel for leaf in refiner.refine(scouts, refiner.sample(scouts, panels))]
+    leaves = refiner.refine(stack, refiner.sample(stack, panels))
     samples = np.hstack([leaf.samples for leaf in leaves])
     mesh = Mesh([leaf.panel for leaf in leaves], arithmetic)
     cuts = stack.starts[1:]

@@ -64,6 +64,7 @@ def _switches(node: Any, t: sp.Symbol, nested: bool) -> Iterator[tuple[sp.Expr, 
     smooth, general, last = sp.S.One, sp.nan, node.args[-1] if node.args else node
     if node.is_Relational:
         yield node.lhs - node.rhs, smooth
+        return  # a kink inside a condition is none of the expression
     elif isinstance(node, sp.Abs | sp.sign | sp.Heaviside | sp.atan2 | sp.acot):
         yield node.args[0], smooth
     elif isinstance(node, sp.Min | sp.Max):

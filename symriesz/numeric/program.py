@@ -44,10 +44,18 @@ class Bounded(NamedTuple):
         return Bounded(*(np.broadcast_to(part, shape).copy() for part in self))
 
 
+def _sum(first: Any, second: Any) -> np.ndarray:
+    """log2(2**first + 2**second), to a tenth of a bit."""
+    if max(np.size(first), np.size(second)) < 300:
+        return np.logaddexp2(first, second)
+    with np.errstate(invalid="ignore"):  # vectorized, and so ten times as fast on large arrays
+        return np.maximum(first, second) + np.fmin(np.exp2(-np.abs(first - second)), 1)
+
+
 def rounded(value: np.ndarray, arithmetic: Arithmetic, error: Any = -np.inf) -> Bounded:
     """Add the rounding of `value` itself to an inherited error."""
     size = arithmetic.magnitude(value)
-    return Bounded(value, size, np.logaddexp2(error, size - arithmetic.bits))
+    return Bounded(value, size, _sum(error, size - arithmetic.bits))
 
 
 def blocks(mask: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -77,12 +85,12 @@ class Run:
         return result
 
     def add(self, left: Bounded, right: Bounded) -> Bounded:
-        error = np.logaddexp2(left.error, right.error)
+        error = _sum(left.error, right.error)
         return rounded(left.value + right.value, self.arithmetic, error)
 
     def multiply(self, left: Bounded, right: Bounded) -> Bounded:
         size = np.maximum(left.size, left.error)
-        error = np.logaddexp2(left.error + right.size, right.error + size)
+        error = _sum(left.error + right.size, right.error + size)
         return rounded(left.value * right.value, self.arithmetic, error)
 
     def gate(self, product: Bounded, *factors: Bounded) -> Bounded:
@@ -105,12 +113,12 @@ class Run:
         relative = base.error - base.size + np.log2(abs(float(exponent)))
         lost = float(exponent) * (base.error + 5) if exponent > 0 else np.inf
         error = np.where(base.error < base.size - 4, size + relative, lost)
-        return Bounded(value, size, np.logaddexp2(error, size - self.arithmetic.bits))
+        return Bounded(value, size, _sum(error, size - self.arithmetic.bits))
 
     def general_power(self, base: Bounded, exponent: Bounded) -> Bounded:
         value = functions.apply("power", [base.value, exponent.value], self.arithmetic)
         size = self.arithmetic.magnitude(value)
-        relative = np.logaddexp2(
+        relative = _sum(
             base.error - base.size + exponent.size, exponent.error + np.log2(np.abs(base.size) + 1)
         )
         error = np.where(relative < -4, size + relative, np.inf)
@@ -129,7 +137,7 @@ class Run:
             slope = functions.log_slope(name, each.value, each.size, size, self.arithmetic)
             linear = (each.error < each.size - 4) | ((each.error < -4) & (name != "log"))
             inherited = np.where(linear, each.error + slope, np.inf)
-            error = np.logaddexp2(error, np.where(np.isneginf(each.error), -np.inf, inherited))
+            error = _sum(error, np.where(np.isneginf(each.error), -np.inf, inherited))
         return Bounded(value, size, np.where(np.isnan(size), np.nan, error))
 
     def _step(self, name: str, argument: Bounded, value: np.ndarray, size: np.ndarray) -> Bounded:

@@ -56,26 +56,22 @@ class Integrated:
     """The representers of sampled kernels, by cumulative integration."""
 
     def __init__(self, mesh: Mesh, kernel_samples: np.ndarray, order: int) -> None:
-        self._mesh, self._order = mesh, order
-        self._slope = green_slope(mesh, kernel_samples)
+        self._order = order
+        self._slope, at_left = green_slope(antiderivative(mesh, kernel_samples))
         # The integrals of the kernel against the lines that are 1 at one end and 0 at the other.
-        self.moments = np.stack([-self._slope.at_left, self._slope.at_right], axis=1)
+        self.moments = np.stack([-at_left, at_left + mesh.integrate(kernel_samples)], axis=1)
 
     def samples(self) -> np.ndarray:
         """The derivative of the representers that the norm measures, on the mesh."""
-        return -self._slope.samples if self._order == 1 else self.derivative(2).samples()
+        return self.derivative(self._order).samples()
 
     def derivative(self, derivative: int) -> Series:
         """The representers or a derivative of them, up to the order of the norm."""
-        if self._order == 1:
-            if derivative == 1:
-                return Series(self._mesh, [-block for block in self._slope.series.coefficients])
-            return antiderivative(self._mesh, -self._slope.samples)
-        curvature = antiderivative(self._mesh, self._slope.samples)
-        if derivative == 2:
-            return curvature
-        slope = green_slope(self._mesh, curvature.samples())
-        return slope.series if derivative == 1 else antiderivative(self._mesh, slope.samples)
+        top = -self._slope if self._order == 1 else self._slope.antiderivative()
+        if derivative == self._order:
+            return top
+        slope = top if self._order == 1 else green_slope(top.antiderivative())[0]
+        return slope if derivative == 1 else slope.antiderivative()
 
 
 def integrate_kernels(

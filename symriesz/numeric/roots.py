@@ -49,6 +49,10 @@ def _factors(expression: sp.Expr, t: sp.Symbol) -> list[tuple[sp.Expr, list[sp.E
         return []
     if isinstance(expression, sp.Abs):
         return _factors(expression.args[0], t)
+    bars = [node for node in sp.ordered(expression.atoms(sp.Abs)) if node.has(t)]
+    if len(bars) == 1:  # a zero of the wrong branch does no harm
+        branches = [expression.xreplace({bars[0]: sign * bars[0].args[0]}) for sign in (1, -1)]
+        return [each for branch in branches for each in _factors(branch, t)]
     if expression.is_polynomial(t):
         slope = expression.diff(t)
         curvature = slope.diff(t)

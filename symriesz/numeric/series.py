@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -30,11 +30,30 @@ class Series:
 
     def samples(self) -> np.ndarray:
         """The values at the points of the mesh."""
+        return np.hstack([self._samples(index) for index in range(len(self.coefficients))])
+
+    def _samples(self, index: int) -> np.ndarray:
         arithmetic = self.mesh.arithmetic
-        return np.hstack([
-            arithmetic.matmul(block, gauss_rule(panel.order, arithmetic).synthesis)
-            for panel, block in zip(self.mesh.panels, self.coefficients)
-        ])  # fmt: skip
+        rule = gauss_rule(self.mesh.panels[index].order, arithmetic)
+        return arithmetic.matmul(self.coefficients[index], rule.synthesis)
+
+    def _integrand(self, index: int, terms: int) -> np.ndarray:
+        """The first coefficients, on one panel, of the functions times dt/dx."""
+        panel, jacobian = self.mesh.panels[index], self.mesh.jacobian[self.mesh.slices[index]]
+        if panel.power == 1:
+            return self.coefficients[index][:, :terms] * jacobian[0]
+        return _analyzed(panel, self._samples(index) * jacobian, self.mesh)[:, :terms]
+
+    def antiderivative(self) -> "Series":
+        """The integral from the left end."""
+        panels = self.mesh.panels
+        return _accumulated(self.mesh, [self._integrand(i, p.order) for i, p in enumerate(panels)])
+
+    def integral(self) -> np.ndarray:
+        return np.hstack([self._integrand(i, 1) for i in range(len(self.coefficients))]).sum(axis=1)
+
+    def __neg__(self) -> "Series":
+        return Series(self.mesh, [-block for block in self.coefficients])
 
     def at(self, points: Sequence[Fraction]) -> np.ndarray:
         """Functions x points, in the arithmetic of the mesh."""
@@ -56,7 +75,7 @@ class Series:
     def _rounded(self) -> tuple[np.ndarray, list[tuple[Panel, np.ndarray]]]:
         """Left edges and coefficients in double precision, without what rounds to nothing."""
         blocks = [block.astype(float) for block in self.coefficients]
-        floor = 2.0**-62 * np.max([np.abs(block).max(axis=1) for block in blocks], axis=0)
+        floor = (2.0**-62 if isinstance(self.mesh.arithmetic, Multiple) else 2.0**-54) * np.max([np.abs(block).max(axis=1) for block in blocks], axis=0)
         pieces = []
         for panel, block in zip(self.mesh.panels, blocks):
             if float(panel.left) < float(panel.right):
@@ -98,41 +117,36 @@ def _local_coordinate(panel: Panel, point: Fraction, arithmetic: Multiple) -> An
     return 2 * (s - first) / width - 1
 
 
+def _analyzed(panel: Panel, samples: np.ndarray, mesh: Mesh) -> np.ndarray:
+    return mesh.arithmetic.matmul(samples, gauss_rule(panel.order, mesh.arithmetic).analysis)
+
+
 def interpolant(mesh: Mesh, samples: np.ndarray) -> Series:
-    arithmetic, blocks = mesh.arithmetic, []
-    for panel, columns in zip(mesh.panels, mesh.slices):
-        rule = gauss_rule(panel.order, arithmetic)
-        blocks.append(arithmetic.matmul(samples[:, columns], rule.analysis))
-    return Series(mesh, blocks)
+    """Padded to the length that antiderivatives have."""
+    pairs, zero = zip(mesh.panels, mesh.slices), mesh.arithmetic.zeros((len(samples), 1))
+    return Series(mesh, [np.hstack([_analyzed(p, samples[:, columns], mesh), zero]) for p, columns in pairs])
 
 
 def antiderivative(mesh: Mesh, samples: np.ndarray) -> Series:
     """The integral of each row of samples from the left end."""
-    arithmetic = mesh.arithmetic
-    start, blocks = arithmetic.zeros(len(samples)), []
-    for series in interpolant(mesh, samples * mesh.jacobian).coefficients:
+    integrand, pairs = samples * mesh.jacobian, zip(mesh.panels, mesh.slices)
+    return _accumulated(mesh, [_analyzed(p, integrand[:, columns], mesh) for p, columns in pairs])
+
+
+def _accumulated(mesh: Mesh, integrands: Sequence[np.ndarray]) -> Series:
+    start, blocks = mesh.arithmetic.zeros(len(integrands[0])), []
+    for series in integrands:
         # On [0, 1], P_k integrates to (P_(k+1) - P_(k-1)) / (4k + 2).
         scaled = series / np.arange(2, 4 * series.shape[1], 4)
-        block = np.hstack([(start + scaled[:, 0])[:, None], scaled])
+        block = np.concatenate([(start + scaled[:, 0])[:, None], scaled], axis=1)
         block[:, :-2] -= scaled[:, 1:]
         blocks.append(block)
         start = start + series[:, 0]
     return Series(mesh, blocks)
 
 
-class Slope(NamedTuple):
-    """u' for u'' = y with u = 0 at both ends, with its samples and its two end values."""
-
-    series: Series
-    samples: np.ndarray
-    at_left: np.ndarray
-    at_right: np.ndarray
-
-
-def green_slope(mesh: Mesh, samples: np.ndarray) -> Slope:
-    """Integrate rows of samples against the derivative of the Green's function."""
-    rising = antiderivative(mesh, samples)
-    values = rising.samples()
-    at_left = mesh.integrate(values) / mesh.arithmetic.number(mesh.left - mesh.right)
-    at_right = at_left + mesh.integrate(samples)
-    return Slope(rising.shifted(at_left), values + at_left[:, None], at_left, at_right)
+def green_slope(rising: Series) -> tuple[Series, np.ndarray]:
+    """Shift antiderivatives of y to be u', for u'' = y with u = 0 at both ends; and the shifts."""
+    mesh = rising.mesh
+    at_left = rising.integral() / mesh.arithmetic.number(mesh.left - mesh.right)
+    return rising.shifted(at_left), at_left
