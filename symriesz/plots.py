@@ -17,8 +17,8 @@ from symriesz.io.writing import check_writable, write_bytes
 from symriesz.numeric.arithmetic import DOUBLE
 from symriesz.numeric.inputs import binary
 from symriesz.numeric.lambdified import Family
-from symriesz.symbolic.output.printer import latex
 from symriesz.text import numbers
+from symriesz.typesetting.printer import latex
 
 __all__ = [
     "error", "lcurve", "picard", "profile", "representers", "section", "singular_functions",

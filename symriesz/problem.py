@@ -12,6 +12,7 @@ from symriesz import limits
 from symriesz.domain import Domain
 from symriesz.errors import InputError
 from symriesz.text import numbers
+from symriesz.typesetting.statement import problem_markdown
 
 _FROM_EXACT: Any = type("FromExact", (), {"__repr__": lambda _: "<from exact>"})()
 
@@ -241,8 +242,6 @@ class Problem:
         return f"<Problem: {count} equation{'s' * (count > 1)}, {self.size} data, {self._domain}>"
 
     def _repr_markdown_(self) -> str:
-        from symriesz.symbolic.output.statement import problem_markdown
-
         return problem_markdown(self)
 
 

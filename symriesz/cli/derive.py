@@ -9,10 +9,10 @@ from symriesz.cli.common import check_outputs, emit
 from symriesz.errors import InputError
 from symriesz.io import document
 from symriesz.io.problem_file import ProblemFile
-from symriesz.symbolic.output.layout import Formula, sections
-from symriesz.symbolic.output.typeset import Display
 from symriesz.symbolic.representer import Representer, derive
 from symriesz.text.expressions import parse_expression, parse_with_values
+from symriesz.typesetting.layout import Formula, sections
+from symriesz.typesetting.typeset import Display
 
 
 def run(arguments: Namespace) -> None:

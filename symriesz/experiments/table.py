@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from symriesz.io.writing import csv_text
-from symriesz.symbolic.output.printer import escape
+from symriesz.typesetting.printer import escape
 
 FORMATS = ("text", "csv", "latex")
 _SCIENTIFIC = re.compile(r"(<?)(-?[0-9.]+)e([+-]?[0-9]+)")

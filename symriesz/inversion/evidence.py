@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-_STEP = 0.25
+_STEP = 0.35
 _MOST_CROSSOVERS = 400
 # With this many dimensions that hold no signal, the noise cannot be far below what they show.
 _SPARE_FOR_NOISE = 4
@@ -41,10 +41,14 @@ def log_sum(logs: np.ndarray, axis: int | tuple[int, ...] = -1) -> np.ndarray:
 
 def crossover_grid(data: Components, log_noise: float) -> np.ndarray:
     """Values of log σ_c from where all is noise to where the noise is as low as it can be."""
+    clear = 1.0
     if (spare := int(data.freedom) - len(data)) >= _SPARE_FOR_NOISE:
         log_noise = max(log_noise, float(data.log_rest) - np.log(spare) / 2 - 1.5)
+        clear += 1.5
     above_noise = np.maximum(data.log_sizes - log_noise, 0)
-    lowest = (data.log_values - above_noise)[above_noise > 1].min(initial=data.log_values[0]) - 3
+    lowest = (data.log_values - above_noise)[above_noise > clear].min(
+        initial=data.log_values[0]
+    ) - 3
     highest = data.log_values[0] + 2
     return np.linspace(highest, lowest, min(int((highest - lowest) / _STEP) + 2, _MOST_CROSSOVERS))
 

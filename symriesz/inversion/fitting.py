@@ -131,10 +131,11 @@ class Fit:
             return Choice(count, "too few data to estimate the noise, so they are fitted")
         source = "stated" if self.weighting.known else "estimated"
         if options.tikhonov:
-            crossover = float(self.flat_evidence.log_crossover)
-            return rules.tikhonov_choice(
-                self.components, crossover, f"the likeliest α at the {source} noise"
+            order, reason = (
+                self.spectrum.level.space.order,
+                f"the least expected error at the {source} noise",
             )
+            return rules.automatic_tikhonov(Tikhonov(self.components), self.evidence, order, reason)
         reason = f"later components are more likely noise than signal, at the {source} noise"
         choice = rules.automatic(self.components, self.evidence, self.log_seen_noise, reason)
         return (

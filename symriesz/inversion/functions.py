@@ -13,7 +13,7 @@ from symriesz.inversion.space import Space
 from symriesz.numeric.arithmetic import to_mpf
 from symriesz.numeric.lambdified import as_fractions
 from symriesz.numeric.mesh import Mesh
-from symriesz.numeric.series import Series, antiderivative, green_slope, interpolant
+from symriesz.numeric.series import Series, antiderivative, interpolant
 from symriesz.text import numbers
 
 
@@ -44,7 +44,7 @@ class Functions:
         else:
             series = antiderivative(mesh, self.samples)
             integral = series.integral()
-        return series.shifted((rise - integral) / mesh.arithmetic.number(mesh.right - mesh.left))
+        return series.shifted((rise - integral) / mesh.length)
 
     @cached_property
     def _values(self) -> Series:
@@ -55,8 +55,8 @@ class Functions:
 
     def at_floats(self, points: np.ndarray, derivative: int = 0) -> np.ndarray:
         """Functions x points. Past the ends, a function keeps its boundary value."""
-        left, right = float(self.mesh.left), float(self.mesh.right)
-        values = self._series(derivative)(np.clip(points, left, right))
+        left, right = self.space.float_ends
+        values = self._series(derivative)(np.minimum(np.maximum(points, left), right))
         if derivative == 0:
             values[:, points <= left] = self.boundary[:, :1].astype(float)
             values[:, points >= right] = self.boundary[:, 1:].astype(float)

@@ -48,6 +48,14 @@ def automatic(data: Components, evidence: Evidence, log_noise: float, reason: st
     return Choice(int(np.argmin(lost)), reason)
 
 
+def automatic_tikhonov(path: Tikhonov, evidence: Evidence, order: int, reason: str) -> Choice:
+    """The α whose filter comes nearest, in L2, to keeping just the signal of each component."""
+    log_sizes = path.log_amplitudes - order * np.log(np.arange(1, len(path.data) + 1))
+    with np.errstate(divide="ignore"):
+        misses = np.log(np.abs(np.exp(path.log_kept) - evidence.signal_shares))
+    return _at(path, int(np.argmin(log_sum(2 * (misses + log_sizes)))), reason)
+
+
 def discrepancy(path: Path, log_bound: float) -> Choice:
     """The most regularized solution whose residual is at most τ‖e‖."""
     reason = "the residual first falls to τ‖e‖"

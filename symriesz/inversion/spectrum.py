@@ -24,6 +24,7 @@ from symriesz.numeric.linalg import left_singular
 # Of the eigenpairs of a projected problem, this share is close to those of the problem itself.
 _TRUSTED_SHARE = 0.4
 _DOUBLE_GUARD_DIGITS = 0.5
+_BENIGN_DIGITS = 6
 
 
 class Projection(NamedTuple):
@@ -109,6 +110,11 @@ class Spectrum:
     def complete(self) -> bool:
         """Whether every eigenvalue that is not zero is here."""
         return self.level.complete or len(self) == self.freedom
+
+    @property
+    def is_benign(self) -> bool:
+        """Whether even the smallest eigenvalue is here with several digits."""
+        return self.complete and self.correct_digits(len(self)) >= _BENIGN_DIGITS
 
     @property
     def sees_every_row(self) -> bool:

@@ -73,7 +73,7 @@ def facts(f: "Solution") -> list[tuple[str, str]]:
     ]
     rows = [
         ("representers", ", ".join(closed)),
-        ("rank", f"{open_ended}{len(values)} of {f.problem.size}"),
+        ("rank", f"{open_ended}{len(values)} of {reference.freedom}"),
     ]
     if values:
         rows.append(("condition", open_ended + mpmath.nstr(values[0] / values[-1], 2)))

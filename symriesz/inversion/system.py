@@ -28,7 +28,7 @@ DEFAULT_DIGITS = 20
 _MOST_EXACT, _MOST_ROUNDED = 120, 60
 # Double precision serves if the noise, relative to the data, is above this.
 _LOG_DOUBLE_NOISE = math.log(1e-9)
-_FEWEST_DOUBLE_DIGITS, _BENIGN_DIGITS = 2, 6
+_FEWEST_DOUBLE_DIGITS = 2
 _SPECTRA_KEPT = 8
 _LOG_STRONG_EVIDENCE = 3.0
 
@@ -130,7 +130,9 @@ class System:
         """The spectrum that rank and eigenvalues are reported from: complete, where affordable."""
         weighting = Weighting(None if used is None else used.log_weights, 0.0, False)
         with showing(self._progress):
-            if used is not None and (used.level.complete or self.problem.size > _MOST_ROUNDED):
+            if used is not None and (
+                used.level.complete or used.is_benign or self.problem.size > _MOST_ROUNDED
+            ):
                 return used
             if self.problem.size <= _MOST_EXACT or self._is_explicit or self._double is None:
                 return self._spectrum(self._complete(), weighting)
@@ -239,11 +241,7 @@ class System:
             return fit, fit.choose(options)
         quiet = fit.log_seen_noise < fit.projection.log_size + _LOG_DOUBLE_NOISE
         # Doubles that are all fitted, and well conditioned, gain nothing from more digits.
-        benign = (
-            fit.spectrum.complete
-            and fit.spectrum.correct_digits(len(fit.spectrum)) >= _BENIGN_DIGITS
-        )
-        if quiet and not (benign and observed.at_most_double(self._double)):
+        if quiet and not (fit.spectrum.is_benign and observed.at_most_double(self._double)):
             return None
         if (options.kappa or 0) > len(fit.spectrum) or not fit.spectrum.sees_every_row:
             return None

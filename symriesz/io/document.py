@@ -8,12 +8,12 @@ import sympy as sp
 
 from symriesz.io.problem_file import ProblemFile
 from symriesz.symbolic.definitions import green_branches, unused_symbol
-from symriesz.symbolic.output.layout import Formula, sections
-from symriesz.symbolic.output.lines import definition_rows
-from symriesz.symbolic.output.printer import escape, latex
-from symriesz.symbolic.output.statement import problem_rows
-from symriesz.symbolic.output.typeset import Display
 from symriesz.symbolic.representer import Representer, derive
+from symriesz.typesetting.layout import Formula, sections
+from symriesz.typesetting.lines import definition_rows
+from symriesz.typesetting.printer import escape, latex
+from symriesz.typesetting.statement import problem_rows
+from symriesz.typesetting.typeset import Display
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[margin=25mm]{geometry}

@@ -44,7 +44,7 @@ def _raw(value: Any) -> tuple:
 class Operand:
     """A matrix in fixed point: column j is `integers[:, j] * 2**exponents[j]`."""
 
-    integers: IntegerMatrix
+    integers: Any  # an IntegerMatrix, or whatever has its `times`
     exponents: np.ndarray
 
 

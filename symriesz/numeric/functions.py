@@ -9,6 +9,7 @@ import numpy as np
 
 from symriesz.numeric.arithmetic import DOUBLE, Arithmetic, Multiple, elementwise
 from symriesz.numeric.lerch import lerch_phi
+from symriesz.numeric.mpfr import Mpfr
 
 
 def _lower_gamma(context: Any, order: Any, z: Any) -> Any:
@@ -72,6 +73,11 @@ def apply(name: str, arguments: list[np.ndarray], arithmetic: Arithmetic, upper:
 
     The first `upper` arguments of `hyper` are its upper parameters.
     """
+    if isinstance(arithmetic, Mpfr):
+        if quick := arithmetic.function(name):
+            return elementwise(quick, *arguments)
+        plain = Multiple(arithmetic.bits, arithmetic.target)
+        return arithmetic.cast(apply(name, [*map(arithmetic.to_mpmath, arguments)], plain, upper))
     if isinstance(arithmetic, Multiple):
         return elementwise(_scalar_function(name, arithmetic.context, upper), *arguments)
     if name in _NUMPY:

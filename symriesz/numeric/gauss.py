@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from mpmath.libmp import MPZ
 
-from symriesz.numeric.arithmetic import Arithmetic, Multiple, elementwise
+from symriesz.numeric.accelerator import IntegerMatrix
+from symriesz.numeric.arithmetic import Arithmetic, Multiple, Operand, elementwise
 
 TAIL_TERMS = 4
 
@@ -23,9 +24,31 @@ class Rule:
     synthesis: Any  # n + 1 coefficients -> samples
 
 
+class _Analysis:
+    """P_k is even or odd, so the first half of the nodes and half the work will do."""
+
+    def __init__(self, first_half: np.ndarray) -> None:
+        self._even, self._odd = (IntegerMatrix(first_half[:, parity::2]) for parity in (0, 1))
+
+    def times(self, samples: np.ndarray) -> np.ndarray:
+        half = samples.shape[1] // 2
+        first, mirrored = samples[:, :half], samples[:, : half - 1 : -1]
+        parts = [self._even.times(first + mirrored), self._odd.times(first - mirrored)]
+        return np.stack(parts, axis=2).reshape(len(samples), -1)
+
+
+class _Synthesis:
+    def __init__(self, first_half: np.ndarray) -> None:
+        self._even, self._odd = (IntegerMatrix(first_half[parity::2]) for parity in (0, 1))
+
+    def times(self, coefficients: np.ndarray) -> np.ndarray:
+        even, odd = self._even.times(coefficients[:, ::2]), self._odd.times(coefficients[:, 1::2])
+        return np.hstack([even + odd, (even - odd)[:, ::-1]])
+
+
 def allowed_order(wanted: float) -> int:
     """The next order on a coarse ladder, so that panels share rules. Even: no node at a midpoint."""
-    step = 4 if wanted <= 24 else 2 ** (int(wanted).bit_length() - 3)
+    step = 4 if wanted <= 24 else max(8, 2 ** (int(wanted).bit_length() - 4))
     return max(8, step * int(np.ceil(wanted / step)))
 
 
@@ -50,15 +73,19 @@ def _multiple_rule(order: int, bits: int) -> Rule:
     unit = bits + 24
     nodes, weights, table = _fixed_rule(order, unit)
     odd = np.arange(1, 2 * order, 2).astype(object)
-    analysis = (table[:order].T * weights[:, None] * odd) >> unit
-    operand = Multiple(unit, unit).fixed_operand
+    half = order // 2
+    analysis = (table[:order, :half].T * weights[:half, None] * odd) >> unit
+
+    def operand(matrix: Any, columns: int) -> Operand:
+        return Operand(matrix, np.full(columns, -unit))
+
     arithmetic = Multiple(bits, bits)
     return Rule(
         arithmetic.from_fixed(nodes, -unit),
         arithmetic.from_fixed(weights, -unit),
-        operand(analysis),
-        operand(analysis[:, -TAIL_TERMS:]),
-        operand(table),
+        operand(_Analysis(analysis), order),
+        operand(_Analysis(analysis[:, -TAIL_TERMS:]), TAIL_TERMS),
+        operand(_Synthesis(table[:, :half]), order),
     )
 
 
@@ -67,17 +94,17 @@ def _fixed_rule(order: int, bits: int) -> tuple[np.ndarray, np.ndarray, np.ndarr
     one = MPZ(1) << bits
     start = np.polynomial.legendre.leggauss(order)[0][: order // 2]
     roots = elementwise(lambda root: MPZ(int(root * 2**53)) << (bits - 53), start)
-    correct = 50
+    correct = 51.0
     while True:
         table = legendre_table(roots, order + 1, bits)
         gap = one - (roots * roots >> bits)
         slope = (order * (table[-2] - (roots * table[-1] >> bits)) << bits) // gap
-        if correct >= bits:
+        if correct >= bits - 32:  # the last bits are guard bits
             break
         # Halley's step; Legendre's equation gives P''/P' near a root as 2x / (1 - x^2).
         step = (table[-1] << bits) // slope
         roots = roots - (step << bits) // (one - roots * step // gap)
-        correct = 3 * correct - 4 * order.bit_length()
+        correct = 3 * correct - 4 * np.log2(order)
     weights = (one << 3 * bits) // (gap * slope * slope)
     parity = np.where(np.arange(order + 1) % 2, -1, 1).astype(object)[:, None]
     return (

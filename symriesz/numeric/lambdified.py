@@ -111,7 +111,7 @@ class Family:
         self, points: Exact, arithmetic: Arithmetic, log_weights: np.ndarray | None
     ) -> tuple[Bounded, np.ndarray]:
         """The values, and a mask of those that are not numbers at any precision."""
-        run = Run(arithmetic)
+        run = Run(arithmetic, quick=True)
         found = self._run(points, run)
         bits, span = arithmetic.bits, run.span
         while (doubtful := _doubtful(found, arithmetic, log_weights)).any():

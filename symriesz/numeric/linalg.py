@@ -66,7 +66,7 @@ def left_singular(matrix: np.ndarray, count: int, wide: Multiple) -> tuple[np.nd
         return wide.zeros(0), wide.zeros((0, len(matrix)))
     bits = wide.target
     unit = math.ceil(wide.magnitude(matrix).max()) - bits
-    columns = to_fixed(matrix.T, unit)
+    columns = np.ascontiguousarray(to_fixed(matrix.T, unit))
     for _ in track(iter(range(_MOST_SWEEPS)), "diagonalizing"):
         if _sweep(columns, bits):
             break
@@ -82,36 +82,41 @@ def left_singular(matrix: np.ndarray, count: int, wide: Multiple) -> tuple[np.nd
 
 
 def _sweep(columns: np.ndarray, bits: int) -> bool:
-    """Make every pair of columns orthogonal in turn; true if no further sweep is needed."""
+    """Make every pair of columns orthogonal in turn; true if no further sweep is needed.
+
+    The cosines of the rotations are gathered in `scales`, which halves the multiplications.
+    """
+    scales = [MPZ(1) << bits] * len(columns)
     squares = list((columns * columns).sum(axis=1))
-    noise, worst = 4 + (len(columns) * columns.shape[1]).bit_length(), -math.inf
+    noise, worst = 6 + (len(columns) * columns.shape[1]).bit_length(), -math.inf
     for i, j in itertools.combinations(range(len(columns)), 2):
         first, second = columns[i], columns[j]
-        product = first @ second
+        product = first @ second * scales[i] * scales[j] >> 2 * bits
         sizes = squares[i].bit_length(), squares[j].bit_length()
         excess = product.bit_length() - max(sizes) / 2 - noise
         if excess <= 0 or min(sizes) < 2 * noise:
             continue
-        cosine = product.bit_length() - sum(sizes) / 2
-        worst = max(worst, cosine + excess)  # convergence is quadratic: this is the next excess
-        cosine, sine, tangent = _rotation(squares[j] - squares[i], product, bits)
-        if sine * sine >> bits:
-            columns[i], columns[j] = (
-                (first * cosine - second * sine) >> bits,
-                (first * sine + second * cosine) >> bits,
-            )
-        else:
-            columns[i], columns[j] = (
-                first - (second * sine >> bits),
-                second + (first * sine >> bits),
-            )
+        # Convergence is quadratic, so this is about the excess of the next sweep.
+        worst = max(worst, excess + product.bit_length() - sum(sizes) / 2)
+        cosine, tangent = _rotation(squares[j] - squares[i], product, bits)
+        columns[i], columns[j] = (
+            first - (second * (tangent * scales[j] // scales[i]) >> bits),
+            second + (first * (tangent * scales[i] // scales[j]) >> bits),
+        )
         shift = tangent * product >> bits
-        squares[i], squares[j] = max(squares[i] - shift, MPZ(0)), max(squares[j] + shift, MPZ(0))
+        for index, change in ((i, -shift), (j, shift)):
+            squares[index] = max(squares[index] + change, MPZ(0))
+            scales[index] = scales[index] * cosine >> bits
+            if scales[index].bit_length() < bits - 3:
+                columns[index], scales[index] = (
+                    columns[index] * scales[index] >> bits,
+                    MPZ(1) << bits,
+                )
+    columns[:] = columns * np.array(scales, dtype=object)[:, None] >> bits
     return worst < -noise
 
 
-def _rotation(gap: Any, product: Any, bits: int) -> tuple[Any, Any, Any]:
+def _rotation(gap: Any, product: Any, bits: int) -> tuple[Any, Any]:
     hypotenuse = isqrt(gap * gap + 4 * product * product)
     tangent = (product << (bits + 1)) // (gap + hypotenuse if gap >= 0 else gap - hypotenuse)
-    cosine = (MPZ(1) << 2 * bits) // isqrt((MPZ(1) << 2 * bits) + tangent * tangent)
-    return cosine, tangent * cosine >> bits, tangent
+    return (MPZ(1) << 2 * bits) // isqrt((MPZ(1) << 2 * bits) + tangent * tangent), tangent

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -53,6 +54,22 @@ class Panel:
         """Whether the panel is mapped and reaches its anchor."""
         return self.power > 1 and not (self.first and self.last)
 
+    @cached_property
+    def _floats(self) -> tuple[float, ...]:
+        # The anchor in two parts, for a short panel far from zero.
+        remainder = self.anchor - Fraction(float(self.anchor))
+        return tuple(
+            map(float, (self.anchor, remainder, self.reach, self.first, self.last - self.first))
+        )
+
+    def locate(self, points: np.ndarray) -> np.ndarray:
+        """Where floats lie in the panel, on the scale [-1, 1] of its Legendre series."""
+        anchor, remainder, reach, first, width = self._floats
+        s = (points - anchor - remainder) / reach
+        if self.power > 1:
+            s = (np.maximum(s, 0) ** (1 / self.power) - first) / width
+        return np.minimum(np.maximum(2 * s - 1, -1), 1)
+
     def halves(self) -> list["Panel"]:
         if self.power == 1:
             half = self.reach / 2
@@ -99,6 +116,16 @@ class Mesh:
     @property
     def right(self) -> Fraction:
         return self.panels[-1].right
+
+    @cached_property
+    def length(self) -> Any:
+        return self.arithmetic.number(self.right - self.left)
+
+    @cached_property
+    def float_edges(self) -> tuple[list[int], np.ndarray]:
+        """The panels that floats can tell apart, and the edges between them."""
+        wide = [i for i, panel in enumerate(self.panels) if float(panel.left) < float(panel.right)]
+        return wide, np.array([float(self.panels[index].left) for index in wide[1:]])
 
     def integrate(self, samples: np.ndarray) -> np.ndarray:
         """The integral of each row of samples."""

@@ -16,6 +16,7 @@ import sympy as sp
 from symriesz.errors import KernelError
 from symriesz.numeric import functions
 from symriesz.numeric.arithmetic import Arithmetic, Multiple, elementwise
+from symriesz.numeric.mpfr import Mpfr, gmpy2
 
 _CONSTANTS = {sp.pi: "pi", sp.E: "e", sp.EulerGamma: "euler", sp.Catalan: "catalan"}
 _CONSTANTS[sp.GoldenRatio] = "phi"
@@ -73,6 +74,7 @@ class Run:
 
     arithmetic: Arithmetic
     strict: bool = True
+    quick: bool = False  # use MPFR if it is there
     span: float = 0.0  # the largest |log2 size| met, which bounds how deep cancellation can go
 
     def constant(self, value: Any) -> Bounded:
@@ -170,7 +172,7 @@ def _integer_power(values: np.ndarray, exponent: int, arithmetic: Arithmetic) ->
         return values
     if exponent == 2:
         return values * values
-    if exponent > 0 or not isinstance(arithmetic, Multiple):
+    if exponent > 0 or type(arithmetic) is not Multiple:  # only mpmath raises on 1/0
         return values**exponent
     nan = arithmetic.context.nan
     return elementwise(lambda value: value**exponent if value else nan, values)
@@ -186,6 +188,13 @@ class Program:
         self._result = self._compile(expression)
 
     def __call__(self, run: Run, inputs: Sequence[Bounded]) -> Any:
+        if run.quick and gmpy2 and isinstance(run.arithmetic, Multiple):
+            mpfr = Mpfr(run.arithmetic.bits, run.arithmetic.target)
+            inner = Run(mpfr, run.strict)
+            with mpfr.active():
+                found = self(inner, [each._replace(value=mpfr.cast(each.value)) for each in inputs])
+            run.span = inner.span
+            return found._replace(value=mpfr.to_mpmath(found.value))
         slots = list(inputs)
         with np.errstate(all="ignore"):
             for kind, options, operands in self._steps:

@@ -1,9 +1,10 @@
 """Piecewise Legendre series: cumulative integration of samples, and evaluation anywhere."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from symriesz.numeric.arithmetic import Multiple, to_fixed
 from symriesz.numeric.gauss import gauss_rule, legendre_table
 from symriesz.numeric.mesh import Mesh, Panel
 
-_CHUNK_POINTS = 50_000
+_CHUNK_POINTS = 20_000
 
 
 class Series:
@@ -72,41 +73,40 @@ class Series:
         return result
 
     @cached_property
-    def _rounded(self) -> tuple[np.ndarray, list[tuple[Panel, np.ndarray]]]:
-        """Left edges and coefficients in double precision, without what rounds to nothing."""
+    def _chebyshev(self) -> list[np.ndarray]:
+        """The coefficients in double precision, for a basis that is quick to evaluate."""
         blocks = [block.astype(float) for block in self.coefficients]
-        floor = (2.0**-62 if isinstance(self.mesh.arithmetic, Multiple) else 2.0**-54) * np.max([np.abs(block).max(axis=1) for block in blocks], axis=0)
-        pieces = []
-        for panel, block in zip(self.mesh.panels, blocks):
-            if float(panel.left) < float(panel.right):
-                count = np.flatnonzero((np.abs(block) > floor[:, None]).any(axis=0)).max(initial=0)
-                pieces.append((panel, block[:, : count + 1]))
-        return np.array([float(panel.left) for panel, _ in pieces[1:]]), pieces
+        sizes = [np.abs(block) for block in blocks]
+        negligible = 2.0**-62 if isinstance(self.mesh.arithmetic, Multiple) else 2.0**-54
+        floor = negligible * np.concatenate(sizes, axis=1).max(axis=1, keepdims=True)
+        counts = [1 + (size > floor).any(axis=0).nonzero()[0].max(initial=0) for size in sizes]
+        return [block[:, :n] @ _legendre_to_chebyshev(n) for block, n in zip(blocks, counts)]
 
     def __call__(self, points: np.ndarray) -> np.ndarray:
         """Functions x points, in double precision."""
-        edges, pieces = self._rounded
+        indices, edges = self.mesh.float_edges
         owners = np.searchsorted(edges, points, side="right")
-        local = np.empty(len(points))
-        groups = [(np.flatnonzero(owners == owner), *pieces[owner]) for owner in np.unique(owners)]
-        for columns, panel, _ in groups:
-            local[columns] = float_coordinates(panel, points[columns])
         result = np.empty((len(self.coefficients[0]), len(points)))
-        degree = max((block.shape[1] for _, _, block in groups), default=1) - 1
-        for start in range(0, len(points), _CHUNK_POINTS):
-            table = np.polynomial.legendre.legvander(local[start : start + _CHUNK_POINTS], degree)
-            for columns, _, block in groups:
-                inside = columns[(columns >= start) & (columns < start + _CHUNK_POINTS)]
-                result[:, inside] = block @ table[inside - start, : block.shape[1]].T
+        for owner in np.bincount(owners).nonzero()[0]:
+            panel, block = self.mesh.panels[indices[owner]], self._chebyshev[indices[owner]]
+            inside, degrees = (owners == owner).nonzero()[0], np.arange(block.shape[1])[:, None]
+            for start in range(0, len(inside), _CHUNK_POINTS):
+                columns = inside[start : start + _CHUNK_POINTS]
+                result[:, columns] = block @ np.cos(
+                    degrees * np.arccos(panel.locate(points[columns]))
+                )
         return result
 
 
-def float_coordinates(panel: Panel, points: np.ndarray) -> np.ndarray:
-    """Where `points` lie in the panel, on the scale [-1, 1] of its Legendre series."""
-    anchor = float(panel.anchor)
-    offsets = (points - anchor) - float(panel.anchor - Fraction(anchor))
-    s = np.maximum(offsets / float(panel.reach), 0) ** (1 / panel.power)
-    return 2 * (s - float(panel.first)) / float(panel.last - panel.first) - 1
+@lru_cache(maxsize=128)
+def _legendre_to_chebyshev(count: int) -> np.ndarray:
+    """Row n expands P_n(cos θ) = Σ a_k a_(n-k) cos((n - 2k) θ), with a_k = C(2k, k) / 4**k."""
+    central = np.array([math.comb(2 * k, k) / 4**k for k in range(count)])
+    matrix = np.zeros((count, count))
+    for n in range(count):
+        k = np.arange(n + 1)
+        np.add.at(matrix[n], np.abs(n - 2 * k), central[k] * central[n - k])
+    return matrix
 
 
 def _local_coordinate(panel: Panel, point: Fraction, arithmetic: Multiple) -> Any:
@@ -124,7 +124,9 @@ def _analyzed(panel: Panel, samples: np.ndarray, mesh: Mesh) -> np.ndarray:
 def interpolant(mesh: Mesh, samples: np.ndarray) -> Series:
     """Padded to the length that antiderivatives have."""
     pairs, zero = zip(mesh.panels, mesh.slices), mesh.arithmetic.zeros((len(samples), 1))
-    return Series(mesh, [np.hstack([_analyzed(p, samples[:, columns], mesh), zero]) for p, columns in pairs])
+    return Series(
+        mesh, [np.hstack([_analyzed(p, samples[:, columns], mesh), zero]) for p, columns in pairs]
+    )
 
 
 def antiderivative(mesh: Mesh, samples: np.ndarray) -> Series:
@@ -148,5 +150,5 @@ def _accumulated(mesh: Mesh, integrands: Sequence[np.ndarray]) -> Series:
 def green_slope(rising: Series) -> tuple[Series, np.ndarray]:
     """Shift antiderivatives of y to be u', for u'' = y with u = 0 at both ends; and the shifts."""
     mesh = rising.mesh
-    at_left = rising.integral() / mesh.arithmetic.number(mesh.left - mesh.right)
+    at_left = rising.integral() / -mesh.length
     return rising.shifted(at_left), at_left

@@ -18,11 +18,11 @@ from symriesz.symbolic import cache, evaluation
 from symriesz.symbolic.compact import compact
 from symriesz.symbolic.definitions import defining_integrals, unused_symbol
 from symriesz.symbolic.derivation import CHECK_DIGITS, Task
-from symriesz.symbolic.output.layout import Formula, Section, branches, sections
-from symriesz.symbolic.output.printer import latex
-from symriesz.symbolic.output.source import flat_branches, source
-from symriesz.symbolic.output.typeset import Display, plain, wrapped
 from symriesz.text import numbers
+from symriesz.typesetting.layout import Formula, Section, branches, sections
+from symriesz.typesetting.printer import latex
+from symriesz.typesetting.source import flat_branches, source
+from symriesz.typesetting.typeset import Display, plain, wrapped
 
 
 def derive(
@@ -138,7 +138,8 @@ class Representer:
             cases.append(
                 (value if value.has(sp.Integral, sp.Piecewise) else compact(value, t), condition)
             )
-        return cases[0][0] if cases[0][1] == sp.true else sp.Piecewise(*cases, evaluate=False)
+        alike = len({value for value, _ in cases}) == 1 and cases[-1][1] == sp.true
+        return cases[0][0] if alike else sp.Piecewise(*cases, evaluate=False)
 
     def gram_entry(self, other: "Representer | None" = None, *, node: Any = None) -> sp.Expr:
         """⟨η at x, the other η at y⟩: a closed form in two nodes, or else an `Integral`.

@@ -9,7 +9,7 @@ import numpy as np
 from mpmath.libmp import BACKEND
 
 from symriesz.experiments.table import Table
-from symriesz.numeric import accelerator, gauss, inputs, lambdified
+from symriesz.numeric import accelerator, gauss, inputs, lambdified, series
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 
@@ -20,7 +20,13 @@ def reference(name):
 
 def forget_numerical_work():
     """Drop the quadrature rules and compiled formulas, and keep the derivations."""
-    for cached in (gauss._multiple_rule, gauss._double_rule, lambdified._compiled, inputs._program):
+    for cached in (
+        gauss._multiple_rule,
+        gauss._double_rule,
+        lambdified._compiled,
+        inputs._program,
+        series._legendre_to_chebyshev,
+    ):
         cached.cache_clear()
 
 

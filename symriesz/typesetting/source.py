@@ -14,7 +14,7 @@ from sympy.printing.numpy import SciPyPrinter
 from sympy.printing.octave import OctaveCodePrinter
 
 from symriesz.errors import InputError
-from symriesz.symbolic.output.layout import branches, pieces
+from symriesz.typesetting.layout import branches, pieces
 
 LANGUAGES = ("numpy", "matlab")
 _CAUTION = "In double precision these formulas can cancel, above all near a special value."

@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from symriesz.symbolic.output.lines import definition_rows
-from symriesz.symbolic.output.printer import latex
+from symriesz.typesetting.lines import definition_rows
+from symriesz.typesetting.printer import latex
 
 if TYPE_CHECKING:
     from symriesz.problem import Block, Problem
