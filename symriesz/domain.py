@@ -15,7 +15,7 @@ END_SLACK = 1e-15
 
 @dataclass(frozen=True)
 class Domain:
-    """`t` from `left` to `right`; if `half_infinite`, `right` is a cutoff and f is constant past it.
+    """`t` from `left` to `right`; if `half_infinite`, f is constant past `right`, the cutoff.
 
     `digits` is finite if an end was given as a long decimal.
     """

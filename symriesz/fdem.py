@@ -16,6 +16,7 @@ from symriesz.io.writing import csv_text, write_text
 from symriesz.models import conductivity, soundings
 from symriesz.models.coils import Coil
 from symriesz.models.conductivity import forward, forward_layered, kernel, problem
+from symriesz.models.flags import flags_for
 from symriesz.progress import showing
 from symriesz.text import numbers
 
@@ -24,9 +25,6 @@ __all__ = [
     "read_survey",
 ]  # fmt: skip
 
-# The linear model is then off by about as much.
-_HIGH_INDUCTION_NUMBER = 0.15
-_HIGH_READING = 100.0
 _DEFAULT_DEPTHS = 16
 _POOR_FIT = 3.0
 
@@ -77,7 +75,10 @@ class Profiles:
         return text
 
     def __repr__(self) -> str:
-        return f"<Profiles: {len(self.misfit)} soundings at {len(self.depths)} depths, noise {self.noise}>"
+        return (
+            f"<Profiles: {len(self.misfit)} soundings at {len(self.depths)} depths, "
+            f"noise {self.noise}>"
+        )
 
 
 def invert(
@@ -144,11 +145,11 @@ def invert(
         return in_all_rows(np.sqrt(squares.sum(axis=1) / (data > 0).sum(axis=1)))
 
     profiles = in_all_rows(found.values)
-    flags = _flags(coils, values, profiles, typical(deviations) > _POOR_FIT)
+    flags = flags_for(coils, values, profiles, typical(deviations) > _POOR_FIT)
     deepest = in_all_rows(np.where(data > 0, reach, 0).max(axis=1))
     return Profiles(
-        grid, profiles, in_all_rows(found.deviations), in_all_rows(found.fitted), 100 * typical(data),
-        deepest, flags, survey.coordinates, assumed,
+        grid, profiles, in_all_rows(found.deviations), in_all_rows(found.fitted),
+        100 * typical(data), deepest, flags, survey.coordinates, assumed,
     )  # fmt: skip
 
 
@@ -179,11 +180,7 @@ def _per_coil(given: Any, coils: tuple[Coil, ...], what: str, default: float) ->
             chosen = [named] if named in alike and (named.height or named.frequency) else alike
             values[[coil in chosen for coil in coils]] = float(numbers.number(value, what).value)
         return values
-    items = (
-        numbers.as_list(given, what)
-        if numbers.is_sequence(given)
-        else [default if given is None else given]
-    )
+    items = numbers.one_or_many(default if given is None else given, what)
     if len(items) not in (1, len(coils)):
         raise InputError(f"give one {what} for all coils, or one for each of the {len(coils)}")
     return np.array([float(numbers.number(item, what).value) for item in items]) * np.ones(
@@ -195,7 +192,7 @@ def _depths(given: Any, deepest: float) -> np.ndarray:
     if given is None:
         graded = deepest * np.linspace(0, 1, _DEFAULT_DEPTHS) ** 1.7
         return np.unique([float(f"{depth:.2g}") for depth in graded])
-    items = numbers.as_list(given, "depths") if numbers.is_sequence(given) else [given]
+    items = numbers.one_or_many(given, "depths")
     depths = np.array([float(numbers.number(item, "a depth").value) for item in items])
     if not len(depths) or (depths < 0).any():
         raise InputError("give one or more depths, none negative: they count down from the surface")
@@ -218,44 +215,3 @@ def _deviations(
         return percent / 100 * soundings.relative_scales(data), f"{percent:g}%"
     deviation = numbers.positive_float(noise, "noise")
     return np.full(data.shape, deviation), f"{deviation:g} mS/m"
-
-
-def _flags(
-    coils: tuple[Coil, ...], readings: np.ndarray, profiles: np.ndarray, poor: np.ndarray
-) -> list[str]:
-    numbers_ = conductivity.induction_numbers(coils, readings)
-    high = np.where(np.isnan(numbers_), readings > _HIGH_READING, numbers_ > _HIGH_INDUCTION_NUMBER)
-    by_coil = {
-        "missing": np.isnan(readings),
-        "negative reading left out": readings < 0,
-        "zero reading left out": readings == 0,
-        "high induction number": high,
-    }
-    by_sounding = {
-        "no profile": np.isnan(profiles).all(axis=1),
-        "negative conductivity": (profiles < 0).any(axis=1),
-        "poor fit": poor,
-    }
-    patterns, owners = np.unique(
-        np.packbits(np.column_stack([*by_coil.values(), *by_sounding.values()]), axis=1),
-        axis=0,
-        return_index=True,
-        return_inverse=True,
-    )[1:]
-    texts = [
-        "; ".join(
-            [
-                f"{kind}: {' '.join(c.name for c, on in zip(coils, mask[row]) if on)}"
-                for kind, mask in by_coil.items()
-                if mask[row].any()
-            ]
-            + [kind for kind, mask in by_sounding.items() if mask[row]]
-        )
-        for row in patterns
-    ]
-    counts = {kind: int(mask.any(axis=1).sum()) for kind, mask in by_coil.items()}
-    counts |= {kind: int(mask.sum()) for kind, mask in by_sounding.items()}
-    if any(counts.values()):
-        listed = ", ".join(f"{kind} in {count:,}" for kind, count in counts.items() if count)
-        warn(f"of {len(readings):,} soundings, some are flagged: {listed}")
-    return [texts[owner] for owner in owners.ravel()]

@@ -77,14 +77,17 @@ def _exact(f: Solution, t: np.ndarray) -> np.ndarray:
     return Family(f.problem.exact, f.problem._domain.t).rough(binary(t), DOUBLE).value[0]
 
 
+def _parameter(f: Solution) -> str:
+    return rf"$\kappa$ = {f.kappa}" if f.alpha is None else rf"$\alpha$ = {float(f.alpha):.2g}"
+
+
 def solution(f: Solution, ax: Any = None, *, band: bool = False, label: str | None = None) -> Any:
     """The solution, with the exact one if it is known, and on request the 95% credible band."""
     ax = _axes(ax)
     t = _grid(f, ax)
     if f.problem.exact is not None and "exact" not in [line.get_label() for line in ax.lines]:
         ax.plot(t, _exact(f, t), "k--", linewidth=1, label="exact", zorder=3)
-    parameter = rf"$\kappa$ = {f.kappa}" if f.alpha is None else rf"$\alpha$ = {float(f.alpha):.2g}"
-    (line,) = ax.plot(t, f(t), label=label or parameter)
+    (line,) = ax.plot(t, f(t), label=label or _parameter(f))
     if band:
         ax.fill_between(
             t, *f.band(t), color=line.get_color(), alpha=0.2, linewidth=0, label="95% band"
@@ -193,7 +196,6 @@ def lcurve(f: Solution, ax: Any = None) -> Any:
         "-" if tikhonov else "o-",
         markersize=4,
     )
-    label = rf"$\alpha$ = {float(f.alpha):.2g}" if tikhonov else rf"$\kappa$ = {f.kappa}"
     ax.plot(
         chosen.log_residuals / unit,
         chosen.log_norms / unit,
@@ -201,7 +203,7 @@ def lcurve(f: Solution, ax: Any = None) -> Any:
         markersize=11,
         fillstyle="none",
         color="C3",
-        label=label,
+        label=_parameter(f),
     )
     for axis in (ax.xaxis, ax.yaxis):
         _as_powers(axis)

@@ -1,8 +1,8 @@
-"""What the user states: equations, their data, the domain and the boundary values."""
+"""A problem: equations placed on a domain, with boundary values."""
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,97 +10,13 @@ import sympy as sp
 
 from symriesz import limits
 from symriesz.domain import Domain
+from symriesz.equations import Equation, PointData
 from symriesz.errors import InputError
 from symriesz.text import numbers
+from symriesz.text.data import Data
 from symriesz.typesetting.statement import problem_markdown
 
 _FROM_EXACT: Any = type("FromExact", (), {"__repr__": lambda _: "<from exact>"})()
-
-
-class Equation:
-    """∫ kernel(x, t) f(t) dt = rhs(x), for x in `nodes`.
-
-    Parameters
-    ----------
-    kernel : sympy expression or text
-    nodes : sequence, or mapping
-        Values of the kernel's one symbol other than t. With several symbols, a mapping from each
-        to its values, or to one value for all nodes.
-    rhs : expression in the node variable, or sequence of values, optional
-    sigma : float or sequence, optional
-        The standard deviation of the values.
-    """
-
-    def __init__(self, kernel: Any, nodes: Any, rhs: Any = None, *, sigma: Any = None) -> None:
-        self.kernel, self._kernel_digits = numbers.expression(kernel, "the kernel")
-        self._state(nodes, rhs, sigma)
-
-    def _state(self, nodes: Any, rhs: Any, sigma: Any) -> None:
-        columns = (
-            dict(nodes) if isinstance(nodes, Mapping) else {None: numbers.as_list(nodes, "nodes")}
-        )
-        parsed = {
-            key: [numbers.number(item, "a node") for item in _items(column, "nodes")]
-            for key, column in columns.items()
-        }
-        lengths = {len(parsed[key]) for key in parsed if numbers.is_sequence(columns[key])} or {1}
-        if len(lengths) > 1:
-            raise InputError(f"the lists of nodes differ in length: {sorted(lengths)}")
-        self.size = lengths.pop()
-        if not self.size or not parsed:
-            raise InputError("an equation needs at least one node")
-        self._node_digits = min(each.digits for column in parsed.values() for each in column)
-        exact = {
-            key: [p.value for p in column] * (self.size // len(column))
-            for key, column in parsed.items()
-        }
-        self.nodes: Any = exact.get(None, exact)
-
-        self.rhs: Any = None
-        self._rhs_digits, self._data = math.inf, None
-        if numbers.is_sequence(rhs):
-            self.rhs = self._one_per_node(numbers.as_list(rhs, "values"), "values")
-            self._data = numbers.data(self.rhs, "the right-hand side")
-        elif rhs is not None:
-            self.rhs, self._rhs_digits = numbers.expression(rhs, "the right-hand side")
-        self.sigma = None if sigma is None else numbers.deviations(sigma, self.size, "sigma")
-
-    def _one_per_node(self, items: list[Any], what: str) -> list[Any]:
-        if len(items) != self.size:
-            raise InputError(f"the lengths differ: {self.size} nodes, but {len(items)} {what}")
-        return items
-
-    def __repr__(self) -> str:
-        return f"Equation({self.kernel}, {self.size} nodes)"
-
-
-def _items(given: Any, what: str) -> list[Any]:
-    return numbers.as_list(given, what) if numbers.is_sequence(given) else [given]
-
-
-class _PointData(Equation):
-    derivative: int
-
-    def __init__(self, points: Any, values: Any = None, *, sigma: Any = None) -> None:
-        self.kernel, self._kernel_digits = sp.S.Zero, math.inf
-        if values is not None and not numbers.is_sequence(points):
-            values = _items(values, "values")
-        self._state(_items(points, "points"), values, sigma)
-
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.size} points)"
-
-
-class Values(_PointData):
-    """Further data f(point) = value; `values` may be an expression in the point."""
-
-    derivative = 0
-
-
-class Slopes(_PointData):
-    """Further data f'(point) = value. They need the norm of order 2."""
-
-    derivative = 1
 
 
 @dataclass(frozen=True)
@@ -111,7 +27,7 @@ class Block:
     derivative: int | None
     nodes: dict[sp.Symbol, list[sp.Expr]]
     rows: slice
-    rhs: sp.Expr | numbers.Data | None
+    rhs: sp.Expr | Data | None
     # Finite if a long decimal stands between the kernel and its right-hand side, or other data.
     digits: float
     digits_for_data: float
@@ -186,7 +102,7 @@ class Problem:
             raise InputError(
                 "give boundary=(f(a), f(b)), with None for an unknown value, or exact="
             )
-        pair = [None, None] if given is None else _items(given, "boundary values")
+        pair = [None, None] if given is None else numbers.one_or_many(given, "boundary values")
         if len(pair) != 2:
             raise InputError(f"boundary must be the two values (f(a), f(b)), not {given!r}")
         parsed = [
@@ -201,7 +117,7 @@ class Problem:
         domain, what = self._domain, f"equation {len(self._blocks) + 1}"
         kernel = domain.adopt(equation.kernel)
         symbols = list(sp.ordered(kernel.free_symbols - {domain.t}))
-        derivative = equation.derivative if isinstance(equation, _PointData) else None
+        derivative = equation.derivative if isinstance(equation, PointData) else None
         rhs = equation._data or equation.rhs
         if isinstance(rhs, sp.Expr):
             rhs = domain.adopt(rhs, symbols)
@@ -218,7 +134,7 @@ class Problem:
             }
         model = min(domain.digits, equation._kernel_digits, boundary_digits)
         for_data = min(model, equation._node_digits)
-        digits = for_data if isinstance(rhs, numbers.Data) else min(model, equation._rhs_digits)
+        digits = for_data if isinstance(rhs, Data) else min(model, equation._rhs_digits)
         if rhs is None and self._boundary_is_exact:
             digits = math.inf  # the data come from this very model
         start = self._blocks[-1].rows.stop if self._blocks else 0

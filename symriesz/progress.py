@@ -22,7 +22,7 @@ def showing(enabled: bool = True) -> Iterator[None]:
 
 
 def track(items: Iterable[Item], label: str, total: int | None = None) -> Iterable[Item]:
-    """Pass `items` through, with a bar if progress is being shown; a clock if their count is open."""
+    """Pass `items` through, with a bar (or a clock) if progress is being shown."""
     if not _enabled.get():
         return items
     from tqdm import tqdm

@@ -40,7 +40,8 @@ def run(arguments: Namespace) -> None:
         )
         plots._save(figure, arguments.plot)
     print(
-        f"{len(profiles.misfit):,} soundings, {len(survey.coils)} coil pairs, noise {profiles.noise}, "
+        f"{len(profiles.misfit):,} soundings, {len(survey.coils)} coil pairs, "
+        f"noise {profiles.noise}, "
         f"median misfit {np.nanmedian(profiles.misfit):.2g}%",
         file=sys.stdout if arguments.out else sys.stderr,
     )

@@ -38,8 +38,10 @@ def accuracy_table(
     quoted = ["Galerkin (quoted)", "Riesz (quoted)"] if name == "tp2" else []
     header = ["n", *quoted, "Galerkin (ours)", "Riesz (double)", "Riesz (high precision)", "rank"]
     note = (
-        "Quoted figures are as printed in the paper; all others are computed here.\n" * bool(quoted)
-        + "Riesz errors are over 1001 points, Galerkin errors at cell midpoints. Figures in double\n"
+        "Quoted figures are as printed in the paper; all others are computed here.\n"
+        * bool(quoted)
+        + "Riesz errors are over 1001 points, Galerkin errors at cell midpoints. "
+        "Figures in double\n"
         + "precision are largely rounding error, and vary from machine to machine."
     )
     caption = f"{TITLES[name]}: maximum error on exact data, without regularization"

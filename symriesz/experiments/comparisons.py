@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
+from symriesz.equations import Equation
 from symriesz.inversion.functions import Functions
 from symriesz.inversion.system import System, assemble
 from symriesz.numeric.arithmetic import DOUBLE
 from symriesz.numeric.gauss import gauss_rule
 from symriesz.numeric.inputs import binary
 from symriesz.numeric.lambdified import Family
-from symriesz.problem import Equation, Problem
+from symriesz.problem import Problem
 
 _GAUSS_ORDER = 20
 
@@ -65,7 +66,7 @@ def galerkin(problem: Problem, equations: int | None = None) -> Discretized:
 
 
 def linear_splines(system: System) -> Discretized:
-    """Collocation of a piecewise linear f - γ, with as many inner knots as an equation has nodes."""
+    """Collocation of a piecewise linear f - γ, with an inner knot for each node."""
     problem = system.problem
     a, b = float(problem._domain.left), float(problem._domain.right)
     count = problem._blocks[0].size + 1
@@ -121,7 +122,7 @@ def best_tgsvd(
 
 
 class InDoubles:
-    """The Gram matrix formed and decomposed in double precision, keeping its positive eigenvalues."""
+    """The Gram matrix formed and decomposed in doubles, keeping its positive eigenvalues."""
 
     def __init__(self, system: System) -> None:
         assert system._double is not None

@@ -94,11 +94,17 @@ def galerkin(settings: Settings) -> Findings:
             _Contest(label, assemble(problem), comparisons.galerkin(problem), 1e-2, settings.seeds)
         )
     one, both = ([float(np.median(errors)) for errors in (c.ours, c.theirs)] for c in contests)
-    finding = f"with it, the median errors change by the factors {both[0] / one[0]:.2f} (TEIG) and {both[1] / one[1]:.2f} (TGSVD)."
+    finding = (
+        f"with it, the median errors change by the factors {both[0] / one[0]:.2f} "
+        f"(TEIG) and {both[1] / one[1]:.2f} (TGSVD)."
+    )
     gain = Verdict(
         "the second equation improves both methods.", finding, both[0] < one[0] and both[1] < one[1]
     )
-    method = "The noise level is 1e-2. TGSVD uses the second difference, and the truncation of least error."
+    method = (
+        "The noise level is 1e-2. TGSVD uses the second difference, "
+        "and the truncation of least error."
+    )
     return _findings("Galerkin + TGSVD", contests, method, [gain])
 
 
@@ -110,7 +116,8 @@ def splines(settings: Settings) -> Findings:
         for delta in (1e-4, 1e-2)
     ]
     method = (
-        f"The paper does not give the spline method's details. Here it has {_NODES} inner knots and the\n"
+        "The paper does not give the spline method's details. "
+        f"Here it has {_NODES} inner knots and the\n"
         "true boundary values; TGSVD uses the second difference, and the truncation of least error."
     )
     return _findings("linear splines + TGSVD", contests, method)

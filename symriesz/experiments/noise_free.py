@@ -6,6 +6,7 @@ import mpmath
 import numpy as np
 
 from symriesz import plots
+from symriesz.equations import Equation
 from symriesz.experiments.accuracy import QUOTED, TITLES, accuracy_table, scientific
 from symriesz.experiments.comparisons import InDoubles
 from symriesz.experiments.findings import Findings, Settings, Verdict
@@ -13,7 +14,7 @@ from symriesz.experiments.table import Table
 from symriesz.inversion.solution import Solution
 from symriesz.inversion.system import assemble, solve
 from symriesz.models.catalog import named_problem
-from symriesz.problem import Equation, Problem
+from symriesz.problem import Problem
 from symriesz.text.numbers import linspace
 
 _QUOTED_CONDITIONS = {5: 2.2e18, 10: 6.9e32, 20: 1.1e19}
@@ -104,11 +105,20 @@ def orthonormal(_: Settings) -> Findings:
                 scientific(defect, 2),
             ]
         )
-        claim = f"the Gram matrix is positive definite, and rounding leaves {quoted} positive eigenvalues ({name})."
-        finding = f"its rank is {f.rank} of {f.problem.size}; in double precision {positive} eigenvalues come out positive."
+        claim = (
+            "the Gram matrix is positive definite, "
+            f"and rounding leaves {quoted} positive eigenvalues ({name})."
+        )
+        finding = (
+            f"its rank is {f.rank} of {f.problem.size}; "
+            f"in double precision {positive} eigenvalues come out positive."
+        )
         verdicts.append(Verdict(claim, finding, f.rank == f.problem.size))
     worst = max(float(row[-1]) for row in rows)
-    claim = "the last orthonormal functions are jagged from error propagation, which deters from using them."
+    claim = (
+        "the last orthonormal functions are jagged from error propagation, "
+        "which deters from using them."
+    )
     verdicts.append(
         Verdict(
             claim,
@@ -177,7 +187,8 @@ def _tp1_verdicts(table: Table) -> list[Verdict]:
         ),
         Verdict(
             f"the condition numbers are {_listed(_QUOTED_CONDITIONS)}.",
-            f"the rank is n + 1, so the matrix is singular; its nonzero eigenvalues span {_listed(conditions)}.",
+            "the rank is n + 1, so the matrix is singular; "
+            f"its nonzero eigenvalues span {_listed(conditions)}.",
             all(rank == 2 * n for n, rank in ranks.items()),
         ),
     ]
@@ -197,6 +208,9 @@ def _tp2_verdicts(table: Table) -> list[Verdict]:
         )
         alike = all(0.1 < ours[n] / quoted[n] < 10 for n in sizes)
         claim = f"the {name.split()[0]} errors are {_listed(quoted)}."
-        finding = f"{name} gives {_listed(ours)}: {'each' if alike else 'not each'} within a factor of 10."
+        finding = (
+            f"{name} gives {_listed(ours)}: "
+            f"{'each' if alike else 'not each'} within a factor of 10."
+        )
         verdicts.append(Verdict(claim, finding, alike))
     return verdicts if sizes else []

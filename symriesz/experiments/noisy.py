@@ -114,7 +114,8 @@ class _Study:
         return [
             Verdict(
                 f"the rule {rule} is successful.",
-                f"its median error is {ratios[rule]:.3g} times that of the best kappa; success is taken as under {_SUCCESSFUL:g}.",
+                f"its median error is {ratios[rule]:.3g} times that of the best kappa; "
+                f"success is taken as under {_SUCCESSFUL:g}.",
                 ratios[rule] < _SUCCESSFUL,
             )
             for rule in ("discrepancy", "lcurve")
@@ -133,7 +134,10 @@ class _Study:
                 np.median([t[np.argmax(system.solve(data, rule=rule)(t))] for data in draws])
             )
         listed = ", ".join(f"{z:.2f} m (delta = {case[1]:.0e})" for z, case in zip(found, cases))
-        finding = f"the median depth of the maximum is {listed}; right is taken as within {_SAME_DEPTH} m."
+        finding = (
+            f"the median depth of the maximum is {listed}; "
+            f"right is taken as within {_SAME_DEPTH} m."
+        )
         return Verdict(claim, finding, all(abs(z - depth) <= _SAME_DEPTH for z in found))
 
 
@@ -203,7 +207,10 @@ def rough_profile(name: str, settings: Settings) -> Findings:
     ratios = [
         study.median(case) / smooth.median(case) for case in smooth.run([10], DELTAS, ["best"])
     ]
-    finding = f"its median errors are {', '.join(f'{ratio:.3g}' for ratio in ratios)} times those of test function 1."
+    finding = (
+        f"its median errors are {', '.join(f'{ratio:.3g}' for ratio in ratios)} "
+        "times those of test function 1."
+    )
     verdicts = [
         Verdict(
             "this profile is recovered less accurately than the smooth one.",

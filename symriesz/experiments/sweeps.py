@@ -21,7 +21,7 @@ _SEEDS_PER_TASK = 50
 
 
 class Trial(NamedTuple):
-    """One solve. If the rule had no answer, `kappa` is None, the errors are NaN and `note` says why."""
+    """One solve. If the rule had no answer, `kappa` is None and `note` says why."""
 
     n: int
     delta: float
@@ -112,7 +112,7 @@ def _run(task: tuple[Any, ...]) -> list[Trial]:
     for seed in seeds:
         data, noise_norm = noisy_data(system, delta, seed, shifted)
         for rule in rules:
-            told = {"noise_norm": noise_norm} if noise_known else {}
+            told: dict[str, Any] = {"noise_norm": noise_norm} if noise_known else {}
             with collecting_doubts() as doubts:
                 try:
                     f: Solution = system.solve(data, rule=rule, **told, **options)

@@ -18,7 +18,7 @@ from symriesz.text import numbers
 
 
 class Functions:
-    """A row of `samples` of f^(order) for each function, and its boundary values before any drift."""
+    """A row of `samples` of f^(order) for each function, and its boundary values less drift."""
 
     def __init__(self, space: Space, mesh: Mesh, samples: np.ndarray, offsets: np.ndarray) -> None:
         self.space, self.mesh, self.samples = space, mesh, samples

@@ -33,7 +33,7 @@ def lcurve_corner(residuals: Any, norms: Any) -> int:
 
 
 def corner(points: np.ndarray) -> int:
-    """The index of the corner among rows (log residual, log norm), from most to least regularized."""
+    """The index of the corner among rows (log residual, log norm), the most regularized first."""
     if len(points) < 3:
         raise RuleError(
             f"an L-curve of {len(points)} points has no corner; use more data or another rule"

@@ -11,6 +11,7 @@ from symriesz.inversion.level import Level
 from symriesz.numeric.lambdified import evaluate_constants
 from symriesz.problem import Problem
 from symriesz.text import numbers
+from symriesz.text.data import Data, parse_data
 
 _LOG_DOUBLE_ROUNDING = math.log(2 * np.finfo(float).eps) - 1
 # Errors within this factor of each other are treated alike, which keeps the paper's eigenvalues.
@@ -21,7 +22,7 @@ _LOG_SMALLEST_SHARE = math.log(1e-3)
 
 @dataclass(frozen=True)
 class Weighting:
-    """Weights on the data, and the noise that the weighted data have (if `known`) or at least have."""
+    """Weights on the data, and the noise of the weighted data: a lower bound unless `known`."""
 
     log_weights: np.ndarray | None
     log_noise: float
@@ -48,7 +49,7 @@ class Observations:
         if data is not None:
             self._read(data)
         for block in problem._blocks if data is None else ():
-            if isinstance(block.rhs, numbers.Data):
+            if isinstance(block.rhs, Data):
                 self._log_rounding[block.rows] = block.rhs.log_rounding
         self._model_digits = [
             b.digits if data is None else b.digits_for_data for b in problem._blocks
@@ -63,7 +64,8 @@ class Observations:
             sizes = [len(each) for each in data]
             if sizes != [block.size for block in blocks]:
                 raise InputError(
-                    f"the equations have {[b.size for b in blocks]} nodes, but data of lengths {sizes}"
+                    f"the equations have {[b.size for b in blocks]} nodes, "
+                    f"but data of lengths {sizes}"
                 )
             data = [item for each in data for item in numbers.as_list(each, "data")]
         floats = type(data) is np.ndarray and data.dtype == float and data.ndim == 1
@@ -77,9 +79,7 @@ class Observations:
             with np.errstate(divide="ignore"):
                 self._log_rounding = np.log(np.abs(data)) + _LOG_DOUBLE_ROUNDING
             return
-        columns = [
-            numbers.data(items[block.rows], "the data", block.rows.start) for block in blocks
-        ]
+        columns = [parse_data(items[block.rows], "the data", block.rows.start) for block in blocks]
         self._values = [value for column in columns for value in column.values]
         self._log_rounding = np.concatenate([column.log_rounding for column in columns])
 
@@ -152,7 +152,7 @@ class Observations:
         return np.where(finite, errors, errors[finite].min() if finite.any() else 0.0)
 
     def weightings(self, level: Level, plain: bool) -> list[Weighting]:
-        """The ways in which the errors may be spread over the data; only equal weights if `plain`."""
+        """The ways in which errors may be spread over the data; only evenly if `plain`."""
         if self.deviations is not None:
             return [Weighting.from_deviations(np.log(self.deviations), known=True)]
         errors = self.log_errors(level)

@@ -39,7 +39,7 @@ def _at(path: Path, index: int, reason: str) -> Choice:
 
 
 def automatic(data: Components, evidence: Evidence, log_noise: float, reason: str) -> Choice:
-    """Keep what is more signal than noise, but for last components that hardly lower the residual."""
+    """Keep what is more signal than noise, less last components that hardly lower the residual."""
     likely = int((evidence.signal_shares > 0.5).sum())
     gains = (
         np.exp(np.minimum(2 * (data.log_sizes[:likely] - log_noise), 50)) - _PRICE_OF_A_COMPONENT
@@ -63,7 +63,8 @@ def discrepancy(path: Path, log_bound: float) -> Choice:
     if data.log_rest > log_bound:
         raise RuleError(
             f"no solution reaches the discrepancy: the smallest residual is "
-            f"{math.exp(min(data.log_rest - log_bound, 700)):.3g} times τ‖e‖; raise the noise or tau"
+            f"{math.exp(min(data.log_rest - log_bound, 700)):.3g} times τ‖e‖; "
+            "raise the noise or tau"
         )
     if isinstance(path, Truncations):
         return Choice(first + int(np.argmax(path.log_residuals[first:] <= log_bound)), reason)
@@ -85,6 +86,7 @@ def lcurve_rows(path: Path) -> np.ndarray:
         return np.arange(1, min(len(path.data), int(path.data.freedom) - 1) + 1)
     # As many points as a discrete curve would have; the ends of the grid only repeat its ends.
     values = path.data.log_values
+    assert isinstance(path, Tikhonov)
     rows = np.flatnonzero((path.log_crossovers <= values[0]) & (path.log_crossovers >= values[-1]))
     return rows[:: max(len(rows) // (4 * len(values)), 1)] if path.data.freedom > 2 else rows[:0]
 

@@ -102,7 +102,7 @@ class Solution(Function):
 
     @property
     def eigenvalues(self) -> list[mpmath.mpf]:
-        """The nonzero eigenvalues, falling; of the weighted Gram matrix if the data have weights."""
+        """The nonzero eigenvalues, falling; of the weighted matrix if the data have weights."""
         return self._system._reference(self._spectrum).eigenvalues
 
     @property
@@ -219,7 +219,7 @@ class Solution(Function):
         return np.sqrt(self._posterior.noise_variance(points.ravel())).reshape(points.shape)[()]
 
     def band(self, t: Any, level: float = 0.95) -> tuple[Any, Any]:
-        """The lower and upper end of a pointwise credible band, which covers what the data miss too."""
+        """The two ends of a pointwise credible band, which also covers what the data miss."""
         if not 0 < numbers.positive_float(level, "level") < 1:
             raise InputError(f"level must be between 0 and 1, not {level}")
         points = float_points(self._functions.space, t)

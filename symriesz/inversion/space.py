@@ -67,7 +67,7 @@ class Space:
         ) / length
 
     def point_representer(self, point: sp.Expr, derivative: int, of_t: int) -> sp.Expr:
-        """Derivative `of_t` of the representer of a value or slope at `point`, zero at both ends."""
+        """Derivative `of_t` of the representer of a value or slope at `point`."""
         t, s = self.domain.t, sp.Dummy("s")
         task = Task(sp.S.Zero, t, *self.domain.ends, self.order)
         after, before = (

@@ -1,4 +1,4 @@
-"""The eigendecomposition of the weighted Gram matrix, with unknown boundary values projected out."""
+"""The eigendecomposition of the weighted Gram matrix, less the unknown boundary values."""
 
 import math
 from functools import cached_property
@@ -87,7 +87,7 @@ class Spectrum:
 
     def _decompose_in_double(self, factor: np.ndarray, scales: np.ndarray) -> None:
         if factor.shape[1] > 1.2 * len(factor):
-            factor = np.linalg.qr(factor.T, mode="r").T
+            factor = np.asarray(np.linalg.qr(factor.T, mode="r")).T
         vectors, values, _ = np.linalg.svd(factor, full_matrices=False)
         floor = 2.0**-DOUBLE.target * np.linalg.norm(scales[self.level.samples.nonzero])
         count = min(int((values > floor).sum()), self.freedom)
@@ -147,7 +147,7 @@ class Spectrum:
         return self.arithmetic.matmul(components, self._right[0])
 
     def coefficients(self, amplitudes: np.ndarray) -> np.ndarray:
-        """The coefficients of the representers, for each row of amplitudes of singular functions."""
+        """The coefficients of the representers, for each row of singular amplitudes."""
         return self.in_data_space(amplitudes / self.values) * self.weights
 
     @cached_property
@@ -189,7 +189,7 @@ class Spectrum:
     def correct_digits(
         self, count: int, projection: Projection | None = None, log_damping: float | None = None
     ) -> float:
-        """The digits of a solution from the first `count` eigenpairs, damped below a singular value."""
+        """The digits of a solution from `count` eigenpairs, damped below a singular value."""
         level = self.level
         precise = isinstance(level.arithmetic, Multiple)
         digits = level.digits - (GUARD_DIGITS if precise else _DOUBLE_GUARD_DIGITS)

@@ -23,7 +23,7 @@ def _exponent(value: mpmath.mpf) -> float:
 
 
 def sure_text(value: mpmath.mpf, scale: mpmath.mpf, correct: int, most: int | None = None) -> str:
-    """`value`, of which `correct` digits are right counting from `scale`; at most `most` of them."""
+    """Up to `most` digits of `value`, of which `correct` are right, counting from `scale`."""
     last = max(_exponent(scale) + 1 - correct, _exponent(value) + 1 - (most or correct))
     if not value:
         return "0"

@@ -8,8 +8,8 @@ import numpy as np
 
 from symriesz import limits
 from symriesz.errors import InputError, PrecisionError, warn
-from symriesz.inversion import precision, rules
-from symriesz.inversion.fitting import FEWEST_FOR_ESTIMATE, Fit
+from symriesz.inversion import doubts, precision
+from symriesz.inversion.fitting import Fit
 from symriesz.inversion.level import Level
 from symriesz.inversion.observations import Observations, Weighting
 from symriesz.inversion.options import Options
@@ -211,7 +211,11 @@ class System:
             fit, choice = self._in_double(observed, options) or self._in_high_precision(
                 observed, options
             )
-            self._voice_doubts(fit, choice, observed, options)
+            asked = (options.rule == "auto", self._digits, self._dps)
+            for doubt in doubts.about_digits(fit, choice, observed, *asked):
+                warn(doubt)
+            for doubt in doubts.about_data(fit, self._wanted):
+                warn(doubt)
             return Solution(self, fit, choice, options)
 
     def _fit(self, level: Level, observed: Observations, options: Options) -> Fit:
@@ -268,56 +272,6 @@ class System:
             if lacking <= 0 or self._dps is not None:
                 return fit, choice
             level = precision.level_at(self._rows, level.digits + lacking + 5)
-
-    def _voice_doubts(
-        self, fit: Fit, choice: Choice, observed: Observations, options: Options
-    ) -> None:
-        spectrum, automatic = fit.spectrum, options.rule == "auto"
-        unstated = observed.deviations is None
-        if automatic and observed.is_exact and not fit.exact:
-            remedy = "raise dps" if self._dps else "pass digits= for high precision"
-            warn(
-                f"the working precision resolves only part of the spectrum, so the solution is "
-                f"truncated at kappa = {choice.kappa} and is not the minimal-norm solution; {remedy}"
-            )
-        elif self._digits is not None and fit.correct_digits(choice) < self._digits:
-            warn(
-                f"dps={self._dps} gives only about {fit.correct_digits(choice):.0f} of the {self._digits} digits asked for"
-            )
-        elif automatic and unstated and not fit.exact:
-            carried = (fit.projection.log_size - fit.log_seen_noise) / math.log(10)
-            if spectrum.freedom < FEWEST_FOR_ESTIMATE and len(spectrum):
-                warn(
-                    "too few data to estimate their noise, so they are fitted exactly; give noise="
-                )
-            elif (
-                self._digits
-                and carried - (spectrum.correct_digits(0) - spectrum.correct_digits(len(spectrum)))
-                < self._digits
-            ):
-                warn(
-                    f"the data carry only about {carried:.0f} digits, too few for {self._digits} digits of the "
-                    f"minimal-norm solution; kappa = {choice.kappa} of {len(spectrum)} matches them"
-                )
-        if spectrum.level.samples.projected and choice.kappa == len(spectrum) and options.rule:
-            warn(
-                f"kappa is cut off at {choice.kappa}, the most that is resolved with so many breakpoints"
-            )
-        if rules.violates_picard(fit.components, fit.log_noise, self.problem.order):
-            warn(
-                "the data violate the Picard condition: their components fall more slowly than the "
-                "singular values. The problem may have no solution, or the data, the boundary "
-                "values or the stated noise are less accurate than they seem"
-            )
-        elif (
-            fit.exact
-            and fit.components.log_rest
-            > fit.projection.log_size - self._wanted * math.log(10)
-            > -math.inf
-        ):
-            warn(
-                "the equations contradict each other, so the data are fitted in the least-squares sense"
-            )
 
     def __repr__(self) -> str:
         return f"<System of {self.problem.size} data, {self.problem._domain}>"

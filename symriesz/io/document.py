@@ -133,7 +133,8 @@ def _equation(
     shifted = representer.shifted_rhs(0, boundary)
     if shifted != 0:
         parts.append(
-            rf"The right-hand side for $f - \gamma$ is $\varphi{subscript} = g{subscript} + c{subscript}$, with"
+            rf"The right-hand side for $f - \gamma$ is $\varphi{subscript} "
+            rf"= g{subscript} + c{subscript}$, with"
         )
         parts.append(_display(representer, [Formula(f"c{subscript}", "", shifted)]))
     if gram:

@@ -11,10 +11,12 @@ from typing import Any
 import sympy as sp
 
 from symriesz import limits
+from symriesz.equations import Equation, Slopes, Values
 from symriesz.errors import InputError
 from symriesz.io.data_file import read_data
-from symriesz.problem import Equation, Problem, Slopes, Values
+from symriesz.problem import Problem
 from symriesz.text import numbers
+from symriesz.text.data import written_decimal
 from symriesz.text.decoding import FilePath, read_text
 from symriesz.text.expressions import parse_expression, parse_with_values
 
@@ -143,10 +145,7 @@ class ProblemFile:
         if not isinstance(given, list):
             return self._value(given)
         # Decimal text stays text, so that it keeps the count of its digits.
-        return [
-            each if numbers.written_decimal(each) is not None else self._value(each)
-            for each in given
-        ]
+        return [each if written_decimal(each) is not None else self._value(each) for each in given]
 
     def _nodes(self, given: Any) -> Any:
         if not isinstance(given, dict):

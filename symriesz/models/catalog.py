@@ -11,9 +11,11 @@ from typing import Any
 import numpy as np
 
 from symriesz import limits
+from symriesz.equations import Equation
 from symriesz.errors import InputError
-from symriesz.problem import Equation, Problem
+from symriesz.problem import Problem
 from symriesz.text import numbers
+from symriesz.text.data import parse_data
 
 
 @dataclass(frozen=True)
@@ -97,7 +99,7 @@ def named_problem(name: str, n: int = 20) -> Problem:
 
 def add_noise(values: Any, delta: float, seed: int = 0) -> np.ndarray:
     """The paper's noise model: g + δ ‖g‖ w / √N, with w standard normal."""
-    exact = np.array([float(v) for v in numbers.data(values, "the values").values])
+    exact = np.array([float(v) for v in parse_data(values, "the values").values])
     level = 0.0 if numbers.is_zero(delta) else numbers.positive_float(delta, "delta")
     generator = np.random.default_rng(numbers.integer(seed, "seed", 0, limits.SEED))
     return exact + level * np.linalg.norm(exact) / math.sqrt(

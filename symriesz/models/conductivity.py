@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
+from symriesz.equations import Equation
 from symriesz.errors import InputError
 from symriesz.models.coils import Coil
 from symriesz.numeric.arithmetic import DOUBLE
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.quadrature import integrals
-from symriesz.problem import Equation, Problem
+from symriesz.problem import Problem
 from symriesz.text import numbers
 
 DEPTH, HEIGHT = sp.symbols("z h", nonnegative=True)
@@ -35,7 +36,7 @@ _POINTS_FOR_CALLABLES = 4000
 
 def as_coils(given: Any) -> tuple[Coil, ...]:
     """Coils from themselves or from their names."""
-    items = numbers.as_list(given, "coils") if numbers.is_sequence(given) else [given]
+    items = numbers.one_or_many(given, "coils")
     if not items:
         raise InputError("at least one coil pair is needed")
     return tuple(each if isinstance(each, Coil) else Coil.from_name(each) for each in items)

@@ -146,6 +146,6 @@ def _peak_edges(argument: Family, left: Fraction, right: Fraction, bits: int) ->
             width = length / 2 ** (_NARROW + int(narrow))
             # Snapped to a lattice, so that neighbouring peaks share edges.
             middle = left + round((place - left) / width) * width
-            steps = [width * 4**j for j in range(1, narrow // 2 + 3)]
-            edges += [middle + side * step for step in steps for side in (-1, 1)]
+            reaches = [width * 4**j for j in range(1, narrow // 2 + 3)]
+            edges += [middle + side * reach for reach in reaches for side in (-1, 1)]
     return [edge for edge in edges if left < edge < right]

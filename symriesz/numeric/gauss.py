@@ -47,7 +47,7 @@ class _Synthesis:
 
 
 def allowed_order(wanted: float) -> int:
-    """The next order on a coarse ladder, so that panels share rules. Even: no node at a midpoint."""
+    """The next order on a coarse ladder, so that panels share rules. Always even."""
     step = 4 if wanted <= 24 else max(8, 2 ** (int(wanted).bit_length() - 4))
     return max(8, step * int(np.ceil(wanted / step)))
 

@@ -10,7 +10,8 @@ import numpy as np
 import sympy as sp
 
 from symriesz.numeric.arithmetic import Arithmetic
-from symriesz.numeric.program import Bounded, Program, Run, is_short_binary, rounded
+from symriesz.numeric.bounded import Bounded, Run, is_short_binary, rounded
+from symriesz.numeric.program import Program
 
 
 class Exact(Protocol):

@@ -15,8 +15,9 @@ import sympy as sp
 from symriesz import limits
 from symriesz.errors import KernelError, PrecisionError
 from symriesz.numeric.arithmetic import DOUBLE, Arithmetic, Multiple, bits_for, to_fraction
+from symriesz.numeric.bounded import Bounded, Run, blocks
 from symriesz.numeric.inputs import Constants, Exact, Offsets
-from symriesz.numeric.program import Bounded, Program, Run, blocks
+from symriesz.numeric.program import Program
 
 _CHUNK_ENTRIES = 100_000
 _MOST_BITS = 4 * bits_for(limits.WORKING_DIGITS)
@@ -193,7 +194,7 @@ class Family:
         with np.errstate(invalid="ignore"):
             sizes = [wide.magnitude(value) for value in values]
             vanishing = sizes[1] <= sizes[0] - wide.target / 4
-            settled = ~undefined & (vanishing | _agree(*values, wide))
+            settled = ~undefined & (vanishing | _agree(values[0], values[1], wide))
         return np.where(vanishing, wide.context.zero, values[1]), settled
 
     def _undefined_at(self, points: Exact, mask: np.ndarray, trouble: str) -> str:

@@ -66,7 +66,7 @@ class Series:
         owners = np.array([bisect_right(edges, point) for point in points])
         for owner in np.unique(owners):
             columns, block = np.flatnonzero(owners == owner), self.coefficients[owner]
-            local = [_local_coordinate(panels[owner], points[i], arithmetic) for i in columns]
+            local = [_local_coordinate(panels[owner], points[int(i)], arithmetic) for i in columns]
             fixed = to_fixed(np.array(local, dtype=object), -arithmetic.bits)
             table = legendre_table(fixed, block.shape[1], arithmetic.bits)
             result[:, columns] = arithmetic.matmul(block, arithmetic.fixed_operand(table))

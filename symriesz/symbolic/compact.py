@@ -67,11 +67,9 @@ def _factors(expression: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
     factors = []
     for factor in sp.Mul.make_args(hiding_functions(sp.factor, expression)):
         base, power = factor.as_base_exp()
-        if base.is_Add and power.is_Integer and base.has(t) and base.is_polynomial(t):
-            if sp.Poly(base, t).LC().could_extract_minus_sign():
-                factors += [(-1) ** power, (-base) ** power]
-                continue
-        factors.append(factor)
+        in_t = base.is_Add and power.is_Integer and base.has(t) and base.is_polynomial(t)
+        flipped = in_t and sp.Poly(base, t).LC().could_extract_minus_sign()
+        factors += [(-1) ** power, (-base) ** power] if flipped else [factor]
     return factors
 
 
@@ -130,7 +128,8 @@ def _forms(
         # Multiplying out has lost the structure of a polynomial in many symbols.
         terms = [sp.Mul(*_factors(term, t)) for term in sp.Add.make_args(coefficient)]
         return [sp.Mul(*factored, function), sp.Add(*terms) * function]
-    number, factors = sp.S.One, []
+    number = sp.S.One
+    factors: list[sp.Expr] = []
     for factor in factored:
         base, power = factor.as_base_exp()
         if not (base.is_Add and power.is_Integer):

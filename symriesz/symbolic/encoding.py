@@ -18,7 +18,9 @@ _NAMES = {*KNOWN, *_STRUCTURE.split(), *_UNEVALUATED.split()} - {"sqrt", "power"
 _CLASSES = {name: getattr(sp, name) for name in _NAMES}
 _CONSTANTS = {
     str(each): each
-    for each in (sp.pi, sp.E, sp.EulerGamma, sp.Catalan, sp.GoldenRatio, sp.oo, -sp.oo, sp.true, sp.false)
+    for each in (
+        sp.pi, sp.E, sp.EulerGamma, sp.Catalan, sp.GoldenRatio, sp.oo, -sp.oo, sp.true, sp.false,
+    )
 }  # fmt: skip
 
 

@@ -17,7 +17,7 @@ _ANY_VARIABLE = sp.Symbol("_any")
 
 @dataclass(frozen=True)
 class Integrator:
-    """Integrates in `scope.u`. `last_resort` is tried on whole terms only, never on a rule's part."""
+    """Integrates in `scope.u`. `last_resort` is tried on whole terms, not on a rule's parts."""
 
     scope: Scope
     rules: Sequence[Rule]

@@ -178,7 +178,8 @@ def _with_special_values(task: Task, found: Derivation) -> Derivation:
                 if slope.is_number and slope != 0:
                     values[symbol, sp.expand(symbol - base / slope)] = None
                     break
-    conditions, special = list(found.conditions), []
+    conditions = list(found.conditions)
+    special: list[sp.Tuple] = []
     closed = task.kernel - found.remainder
     case_boundaries = {each.args for each in formulas.atoms(sp.core.relational.Relational)}
     for symbol, value in values:

@@ -1,8 +1,8 @@
-"""Numbers and expressions as users give them, made exact, and the digits that they carry."""
+"""Numbers and expressions as users give them, made exact."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from decimal import Context, Decimal, InvalidOperation
+from collections.abc import Iterable, Mapping
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -28,8 +28,6 @@ ASSUMPTIONS = (
 )
 _LARGEST_GUESSED_DENOMINATOR = 1000
 _WIDE = Context(prec=limits.NUMBER_DIGITS)
-# A computed binary number is off by a few units in its last place, not by half of one.
-_ULPS = 2
 
 
 class Parsed(NamedTuple):
@@ -124,6 +122,10 @@ def as_list(given: Any, what: str, limit: int = limits.NODES) -> list[Any]:
     return items
 
 
+def one_or_many(given: Any, what: str) -> list[Any]:
+    return as_list(given, what) if is_sequence(given) else [given]
+
+
 def _size(node: sp.Basic) -> int:
     visits = zip(range(limits.EXPRESSION_NODES + 1), sp.preorder_traversal(node))
     return sum(1 for _ in visits)
@@ -147,7 +149,7 @@ def _plain_number(given: Any, what: str, infinite: bool) -> Parsed:
         if infinite and decimal.is_infinite():
             return Parsed(sp.oo if decimal > 0 else -sp.oo)
         raise InputError(f"{what} is {given}; it must be a finite number")
-    value, digits = _as_fraction(decimal, what), len(decimal.normalize(_WIDE).as_tuple().digits)
+    value, digits = as_fraction(decimal, what), len(decimal.normalize(_WIDE).as_tuple().digits)
     if digits <= limits.SHORT_DECIMAL_DIGITS:
         return Parsed(sp.Rational(value.numerator, value.denominator))
     simple = value.limit_denominator(_LARGEST_GUESSED_DENOMINATOR)
@@ -160,7 +162,7 @@ def _most_digits(given: Any) -> float:
     return 16 if isinstance(given, float) or getattr(given, "_prec", 0) == 53 else math.inf
 
 
-def _as_fraction(decimal: Decimal, what: str) -> Fraction:
+def as_fraction(decimal: Decimal, what: str) -> Fraction:
     limits.enforce(f"the exponent of {what}", abs(decimal.adjusted()), limits.EXPONENT)
     limits.enforce(f"the length of {what}", len(decimal.as_tuple().digits), limits.NUMBER_DIGITS)
     return Fraction(decimal)
@@ -187,88 +189,6 @@ def _as_decimal(given: Any, what: str) -> Decimal:
     ):
         return short
     return Decimal(libmp.to_str(raw, libmp.repr_dps(bits) - 1))
-
-
-class Data(NamedTuple):
-    """Values, and the natural logarithm of the rounding error of each: -inf for an exact one."""
-
-    values: list[Any]
-    log_rounding: np.ndarray
-
-
-def data(given: Any, what: str, first: int = 0) -> Data:
-    """Measured or computed values. Unlike a node, a datum carries only its own digits."""
-    items = as_list(given, what)
-    values: list[Any] = []
-    log_rounding = np.full(len(items), -math.inf)
-    written: dict[int, Decimal] = {}
-    binary: dict[int, tuple[Any, ...]] = {}
-    for position, item in enumerate(items):
-        name = f"item {first + position + 1} of {what}"
-        decimal = written_decimal(item)
-        if decimal is not None and decimal.is_finite():
-            written[position] = decimal
-            values.append(_as_fraction(decimal, name))
-        elif isinstance(item, float | np.floating) and math.isfinite(item):
-            values.append(Fraction(*item.as_integer_ratio()))
-            if item:
-                log_rounding[position] = (
-                    math.log(_ULPS * np.finfo(type(item)).eps) + math.log(abs(item)) - 1
-                )
-        elif (
-            hasattr(item, "_mpf_")
-            and item._mpf_[1]
-            and not isinstance(item, sp.NumberSymbol | sp.Rational)
-        ):
-            binary[position] = raw = item._mpf_
-            limits.enforce(f"the exponent of {name}", abs(raw[2] + raw[3]) // 4, limits.EXPONENT)
-            values.append(Fraction(*map(int, libmp.to_rational(raw))))
-        else:
-            value, digits = number(item if decimal is None else decimal, name)
-            values.append(value)
-            if digits < math.inf and value != 0:
-                log_rounding[position] = float(sp.log(abs(value))) - (digits - 1) * math.log(10)
-    # mpmath drops trailing zero bits, so the longest mantissa shows the precision of all.
-    bits = max([53, *(raw[3] for raw in binary.values())])
-    for position, raw in binary.items():
-        own = 53 if raw[3] in range(40, 54) else bits
-        log_rounding[position] = (raw[2] + raw[3] - own) * math.log(2) + math.log(_ULPS)
-    log_rounding[list(written)] = _written_rounding(list(written.values()))
-    return Data(values, log_rounding)
-
-
-def written_decimal(item: Any) -> Decimal | None:
-    if not isinstance(item, str):
-        return item if isinstance(item, Decimal) else None
-    try:
-        return Decimal(item) if "_" not in item else None
-    except InvalidOperation:
-        return None
-
-
-def _written_rounding(column: Sequence[Decimal]) -> list[float]:
-    """The rounding of decimal text, which may have lost its trailing zeros.
-
-    A column is written to fixed decimals or to fixed digits; its longest entries show how many.
-    """
-    finest = min((int(each.as_tuple().exponent) for each in column), default=0)
-    if finest == 0 and all(each.as_tuple().exponent == 0 for each in column):
-        return [-math.inf] * len(column)  # whole numbers are exact
-    longest = max((len(each.as_tuple().digits) for each in column), default=0)
-    places = [max(finest, each.adjusted() + 1 - longest) if each else finest for each in column]
-    logs = [place * math.log(10) - math.log(12) / 2 for place in places]
-    if longest <= 17 or _are_doubles(column):  # printed from doubles, and no better than they were
-        floors = [(each.adjusted() + 0.5) * math.log(10) - 52 * math.log(2) for each in column]
-        logs = [max(log, floor) if each else log for log, floor, each in zip(logs, floors, column)]
-    return logs
-
-
-def _are_doubles(column: Sequence[Decimal]) -> bool:
-    def is_double(decimal: Decimal) -> bool:
-        unit = Fraction(10) ** int(decimal.as_tuple().exponent)
-        return math.isfinite(decimal) and abs(Fraction(float(decimal)) - Fraction(decimal)) <= unit
-
-    return all(map(is_double, column))
 
 
 def linspace(start: Any, stop: Any, count: int) -> list[sp.Expr]:

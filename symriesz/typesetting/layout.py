@@ -41,7 +41,7 @@ def pieces(value: sp.Expr, t: sp.Symbol) -> list[tuple[sp.Expr | None, sp.Expr |
         bounds = [condition for _, condition in value.args[:-1]]
         if value.args[-1].cond == sp.true and all(_bounds(each, t) for each in bounds):
             cuts = [None, *(each.rhs for each in bounds), None]
-            return [(*cuts[i : i + 2], formula) for i, (formula, _) in enumerate(value.args)]
+            return list(zip(cuts, cuts[1:], (formula for formula, _ in value.args)))
     return [(None, None, value)]
 
 

@@ -59,8 +59,8 @@ def _chunks(node: Any, room: float) -> list[str]:
         variable, low, high = node.limits[0]
         sign = rf"\int_{{{latex(low)}}}^{{{latex(high)}}}"
         first, *rest = _factor(node.function, room - width(sign) - 1.5)
-        *start, last = [f"{sign} {first}", *rest]
-        return [*start, rf"{last}\,d{latex(variable)}"]
+        *body, last = [f"{sign} {first}", *rest]
+        return [*body, rf"{last}\,d{latex(variable)}"]
     if isinstance(node, sp.Piecewise):
         return _listed([_case(value, condition, room) for value, condition in node.args], "")
     if isinstance(node, sp.And | sp.Or):

@@ -27,7 +27,8 @@ def _escaped(character: str) -> str:
     name = unicodedata.name(character, "")
     letter = name.rsplit(" ", 1)[-1].lower().replace("lamda", "lambda")
     if name.startswith("GREEK") and letter in greek_letters_set:
-        return rf"\ensuremath{{{sp.latex(sp.Symbol(letter.title() if 'CAPITAL' in name else letter))}}}"
+        symbol = sp.Symbol(letter.title() if "CAPITAL" in name else letter)
+        return rf"\ensuremath{{{sp.latex(symbol)}}}"
     plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
     return escape(plain) if plain.isprintable() and plain else " " if character.isspace() else "?"
 

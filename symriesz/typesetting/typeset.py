@@ -62,7 +62,8 @@ class Display:
 
     def _latex_formula(self, formula: Formula) -> list[str]:
         parts = [
-            (self._interval(*ends, latex, r"\leq"), v) for *ends, v in pieces(formula.value, self.t)
+            (self._interval(left, right, latex, r"\leq"), v)
+            for left, right, v in pieces(formula.value, self.t)
         ]
         if len(parts) == 1:
             return definition_rows(formula.latex_name, parts[0][1])
