@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 BENCHMARKS := speed scale corpus noisy bands surveys
 
-.PHONY: demo test test-slow lint bench derivations notebooks clean
+.PHONY: demo test test-plain test-slow lint bench derivations notebooks clean
 
 demo: $(VENV)/plain
 	$(BIN)/symriesz derive "cos(x*t)" --domain 0 1
@@ -12,6 +12,10 @@ demo: $(VENV)/plain
 
 test: $(VENV)/dev
 	$(BIN)/pytest -n auto
+
+# The numerical tests again, without the `fast` extra.
+test-plain: .venv-plain/ready
+	.venv-plain/bin/pytest -n auto tests/numeric tests/inversion
 
 test-slow: $(VENV)/dev
 	$(BIN)/pytest -n auto -m slow

@@ -17,6 +17,7 @@ from symriesz.models import conductivity, soundings
 from symriesz.models.coils import Coil
 from symriesz.models.conductivity import forward, forward_layered, kernel, problem
 from symriesz.models.flags import flags_for
+from symriesz.models.readings import per_coil, readings_table
 from symriesz.progress import showing
 from symriesz.text import numbers
 
@@ -27,6 +28,8 @@ __all__ = [
 
 _DEFAULT_DEPTHS = 16
 _POOR_FIT = 3.0
+_LARGEST_READING = 1e12
+_DOUBTFUL_NOISE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,15 +102,18 @@ def invert(
     survey : Survey, or coils
         With coils or their names, `readings` has one value for each, or a row for each sounding.
     noise : text or float, optional
-        "2%" of each reading, a standard deviation in mS/m, or "file" for the `_err` columns in
-        mS/m. By default a percentage is estimated from the survey.
+        "2%" of each reading, a standard deviation in mS/m (or one for each coil), or "file" for
+        the `_err` columns in mS/m. By default a percentage is estimated from the survey.
     depths : sequence, optional
         By default, 16 depths down to the depth of investigation.
     gain, offset : optional
         Readings become gain * reading + offset. One value, one for each coil, or {name: value}.
     """
     if not isinstance(survey, Survey):
-        survey = _from_readings(conductivity.as_coils(survey), readings)
+        if readings is None:
+            raise InputError("give coils and their readings, or a file as read_survey(path)")
+        coils = conductivity.as_coils(survey)
+        survey = Survey(coils, readings_table(coils, readings), None, {}, False)
     elif readings is not None:
         raise InputError("a Survey brings its own readings; give coils in its place")
     coils = survey.coils
@@ -116,10 +122,12 @@ def invert(
             "a GF export carries the maker's calibration, not apparent conductivity: above the "
             "ground it can be several times too large. Give a gain for each coil"
         )
-    gains = _per_coil(gain, coils, "gain", 1.0)
+    gains = per_coil(gain, coils, "gain", 1.0)
     if (gains <= 0).any():
         raise InputError(f"a gain must be positive, not {gain}")
-    values = survey.readings * gains + _per_coil(offset, coils, "offset", 0.0)
+    values = survey.readings * gains + per_coil(offset, coils, "offset", 0.0)
+    if (np.abs(values) > _LARGEST_READING).any():
+        raise InputError(f"a reading of {np.nanmax(np.abs(values)):.3g} mS/m is past any ground's")
     reach = conductivity.investigation_depths(coils)
     grid = _depths(depths, reach.max())
     limits.enforce(
@@ -130,10 +138,11 @@ def invert(
     if not len(rows):
         raise InputError("the survey has no positive reading to invert")
     data = np.where(used, values, 0)[rows]
-    with showing(progress), collecting_doubts():
+    with showing(progress):
         errors = None if survey.errors is None else (survey.errors * gains)[rows]
         deviations, assumed = _deviations(noise, coils, data, errors)
-        found = soundings.invert_soundings(coils, data, deviations, grid, nonnegative)
+        with collecting_doubts():  # they become flags
+            found, negative = soundings.invert_soundings(coils, data, deviations, grid, nonnegative)
 
     def in_all_rows(part: np.ndarray) -> np.ndarray:
         whole = np.full((len(values), *part.shape[1:]), np.nan)
@@ -145,47 +154,14 @@ def invert(
         return in_all_rows(np.sqrt(squares.sum(axis=1) / (data > 0).sum(axis=1)))
 
     profiles = in_all_rows(found.values)
-    flags = flags_for(coils, values, profiles, typical(deviations) > _POOR_FIT)
+    flags = flags_for(
+        coils, values, profiles, in_all_rows(negative) == 1, typical(deviations) > _POOR_FIT
+    )
     deepest = in_all_rows(np.where(data > 0, reach, 0).max(axis=1))
     return Profiles(
         grid, profiles, in_all_rows(found.deviations), in_all_rows(found.fitted),
         100 * typical(data), deepest, flags, survey.coordinates, assumed,
     )  # fmt: skip
-
-
-def _from_readings(coils: tuple[Coil, ...], readings: Any) -> Survey:
-    try:
-        table = np.atleast_2d(np.asarray(readings, dtype=float))
-    except (TypeError, ValueError) as error:
-        raise InputError(f"the readings must be numbers: {error}") from error
-    if readings is None or table.ndim != 2 or table.shape[1] != len(coils) or np.isinf(table).any():
-        raise InputError(
-            f"{len(coils)} coils need as many finite readings in each row; NaN marks a gap"
-        )
-    return Survey(coils, table, None, {}, False)
-
-
-def _per_coil(given: Any, coils: tuple[Coil, ...], what: str, default: float) -> np.ndarray:
-    if isinstance(given, Mapping):
-        values = np.full(len(coils), default)
-        for name, value in given.items():
-            (named,) = conductivity.as_coils(name)
-            alike = [
-                c for c in coils if (c.orientation, c.spacing) == (named.orientation, named.spacing)
-            ]
-            if not alike:
-                raise InputError(
-                    f"{what} names {name}, but the coils are {', '.join(c.name for c in coils)}"
-                )
-            chosen = [named] if named in alike and (named.height or named.frequency) else alike
-            values[[coil in chosen for coil in coils]] = float(numbers.number(value, what).value)
-        return values
-    items = numbers.one_or_many(default if given is None else given, what)
-    if len(items) not in (1, len(coils)):
-        raise InputError(f"give one {what} for all coils, or one for each of the {len(coils)}")
-    return np.array([float(numbers.number(item, what).value) for item in items]) * np.ones(
-        len(coils)
-    )
 
 
 def _depths(given: Any, deepest: float) -> np.ndarray:
@@ -204,6 +180,8 @@ def _deviations(
 ) -> tuple[np.ndarray, str]:
     if noise is None:
         share = soundings.estimate_noise(coils, data)
+        if share >= _DOUBTFUL_NOISE:
+            warn(f"the readings scatter by {share:.0%} about any profile; check their calibration")
         return share * soundings.relative_scales(data), f"{100 * share:g}% (estimated)"
     text = noise.strip() if isinstance(noise, str) else ""
     if text == "file":
@@ -213,5 +191,8 @@ def _deviations(
     if text.endswith("%"):
         percent = numbers.positive_float(text[:-1], "noise")
         return percent / 100 * soundings.relative_scales(data), f"{percent:g}%"
+    if numbers.is_sequence(noise) or isinstance(noise, Mapping):
+        each = numbers.deviations(per_coil(noise, coils, "noise", 0.0), len(coils), "noise")
+        return np.broadcast_to(each, data.shape), "as given for each coil"
     deviation = numbers.positive_float(noise, "noise")
     return np.full(data.shape, deviation), f"{deviation:g} mS/m"

@@ -7,6 +7,7 @@ import mpmath
 import pytest
 
 os.environ["MPLBACKEND"] = "agg"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"  # the tests themselves run in parallel
 # One fresh cache for the run, which the parallel workers inherit.
 if "PYTEST_XDIST_WORKER" not in os.environ:
     _cache = tempfile.TemporaryDirectory()

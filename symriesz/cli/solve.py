@@ -30,6 +30,10 @@ def run(arguments: Namespace) -> None:
     check_outputs([arguments.out, arguments.plot], inputs)
     if arguments.plot:
         plots._format_of(arguments.plot)
+    if "%" in (arguments.noise or ""):
+        raise InputError(
+            "--noise is a standard deviation, in the unit of the data; not a percentage"
+        )
     domain = problem._domain
     if arguments.at:
         points = [domain.inside(text, beyond=True) for text in arguments.at]

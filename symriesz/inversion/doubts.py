@@ -7,6 +7,8 @@ from symriesz.inversion.fitting import FEWEST_FOR_ESTIMATE, Fit
 from symriesz.inversion.observations import Observations
 from symriesz.inversion.rules import Choice, violates_picard
 
+_LOG_CLOSE_FIT = math.log(1e-4)
+
 
 def about_digits(
     fit: Fit,
@@ -50,3 +52,18 @@ def about_data(fit: Fit, digits: int) -> Iterator[str]:
         )
     elif fit.exact and unfitted > fit.projection.log_size - digits * math.log(10):
         yield "the data contradict each other, so they are fitted in the least-squares sense"
+    elif fit.weighting.known:
+        yield from about_residual(fit, float(unfitted), "the best fit")
+
+
+def about_residual(fit: Fit, log_residual: float, what: str) -> Iterator[str]:
+    """Whether a weighted residual is far more than the noise explains."""
+    root = math.sqrt(len(fit.spectrum.level.rows))
+    if fit.exact:
+        if (excess := log_residual - fit.projection.log_size) > _LOG_CLOSE_FIT:
+            yield f"{what} misses the exact data by {math.exp(min(excess, 700)):.1g} of their size"
+    elif (excess := log_residual - fit.log_noise) > math.log(1.5 * root + 4):
+        yield (
+            f"{what} misses the data by {math.exp(min(excess, 700)) / root:.2g} times their noise; "
+            "the noise may be larger, or the model may not suit the data"
+        )

@@ -17,6 +17,7 @@ _STEP = 0.35
 _MOST_CROSSOVERS = 400
 # With this many dimensions that hold no signal, the noise cannot be far below what they show.
 _SPARE_FOR_NOISE = 4
+_ODDS_OF_NO_NOISE = 0.1
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,10 @@ class Evidence:
         misfit = np.exp(np.minimum(log_misfit - 2 * self._log_noises, 600))
         likelihood = -(self._log_variances.sum(axis=-1) + misfit) / 2 - freedom * self._log_noises
         self.log_likelihood = log_sum(likelihood)
+        if not known and crossovers is None:
+            # All crossovers below the spectrum say the same, so their number must not count.
+            below = self._crossovers < data.log_values[-1] - 1
+            likelihood -= below * np.log(max(below.sum() / (_ODDS_OF_NO_NOISE * (~below).sum()), 1))
         self._weights = np.exp(likelihood - likelihood.max(axis=-1, keepdims=True))
         self._weights /= self._weights.sum(axis=-1, keepdims=True)
 

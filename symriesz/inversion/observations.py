@@ -18,6 +18,8 @@ _LOG_DOUBLE_ROUNDING = math.log(2 * np.finfo(float).eps) - 1
 _LOG_ALIKE = math.log(1000)
 # An entry near zero is no more accurate than the sums that it came from.
 _LOG_SMALLEST_SHARE = math.log(1e-3)
+_LOG_AS_GOOD_AS_KNOWN = math.log(1e-4)
+_FEWEST_COUNTS, _SMALLEST_COUNT = 5, 10
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,10 @@ class Weighting:
 class Observations:
     """The problem's own right-hand sides, or `data` in their place."""
 
-    def __init__(self, problem: Problem, data: Any, noise: Any, noise_norm: Any) -> None:
+    def __init__(
+        self, problem: Problem, data: Any, noise: Any, noise_norm: Any, explicit: bool
+    ) -> None:
+        """Unless the precision is `explicit`, a column of large whole numbers is one of counts."""
         self._problem = problem
         self._values: Any = None
         self._log_rounding = np.full(problem.size, -np.inf)
@@ -51,12 +56,28 @@ class Observations:
         for block in problem._blocks if data is None else ():
             if isinstance(block.rhs, Data):
                 self._log_rounding[block.rows] = block.rhs.log_rounding
+        if not explicit and not np.isfinite(self._log_rounding).any():
+            self._find_counts()
         self._model_digits = [
             b.digits if data is None else b.digits_for_data for b in problem._blocks
         ]
         self.deviations = self._deviations(noise, noise_norm)
         self.is_exact = self.deviations is None and not np.isfinite(self._log_rounding).any()
         self.is_exact &= min(self._model_digits) == math.inf
+
+    def _find_counts(self) -> None:
+        """Treat them as floats would be, so that their noise is estimated."""
+        for block in self._problem._blocks:
+            values = (
+                getattr(block.rhs, "values", ())
+                if self._values is None
+                else self._values[block.rows]
+            )
+            whole = all(getattr(value, "denominator", 0) == 1 for value in values)
+            if whole and block.derivative is None and len(set(values)) >= _FEWEST_COUNTS:
+                largest = int(max(map(abs, values)))
+                if largest >= _SMALLEST_COUNT:
+                    self._log_rounding[block.rows] = math.log(largest) + _LOG_DOUBLE_ROUNDING
 
     def _read(self, data: Any) -> None:
         blocks = self._problem._blocks
@@ -97,15 +118,13 @@ class Observations:
         if all(equation.sigma is None for equation in equations):
             return None
         # Point values without a sigma are as good as known; an equation without one is a slip.
-        parts = [equation.sigma for equation in equations if equation.sigma is not None]
-        smallest = 1e-3 * min(part.min() for part in parts)
         for number, (equation, block) in enumerate(zip(equations, self._problem._blocks), 1):
             if equation.sigma is None and block.derivative is None:
                 raise InputError(
                     f"equation {number} has no sigma, but others do; give it one, or give noise"
                 )
         return np.concatenate(
-            [np.full(e.size, smallest) if e.sigma is None else e.sigma for e in equations]
+            [np.full(e.size, np.nan) if e.sigma is None else e.sigma for e in equations]
         )
 
     def at(self, level: Level) -> np.ndarray:
@@ -131,7 +150,7 @@ class Observations:
 
     def at_most_double(self, level: Level) -> bool:
         """Whether the data are no more accurate than doubles."""
-        stated = -np.inf if self.deviations is None else np.log(self.deviations).max()
+        stated = -np.inf if self.deviations is None else np.log(np.nanmax(self.deviations))
         error = max(self._log_rounding.max(), stated)
         return bool(
             error >= level.arithmetic.log_abs(self.at(level)).max() + _LOG_DOUBLE_ROUNDING - 1
@@ -151,10 +170,20 @@ class Observations:
         finite = np.isfinite(errors)
         return np.where(finite, errors, errors[finite].min() if finite.any() else 0.0)
 
+    def _log_deviations(self, level: Level) -> np.ndarray:
+        """Point data without one get a small share of the best, relative to their representers."""
+        assert self.deviations is not None
+        logs, sizes = np.log(self.deviations), level.samples.exponents * math.log(2)
+        if not (missing := np.isnan(logs)).any():
+            return logs
+        seen = ~missing & level.samples.nonzero
+        best = (logs - sizes)[seen if seen.any() else ~missing].min()
+        return np.where(missing, sizes + best + _LOG_AS_GOOD_AS_KNOWN, logs)
+
     def weightings(self, level: Level, plain: bool) -> list[Weighting]:
         """The ways in which errors may be spread over the data; only evenly if `plain`."""
         if self.deviations is not None:
-            return [Weighting.from_deviations(np.log(self.deviations), known=True)]
+            return [Weighting.from_deviations(self._log_deviations(level), known=True)]
         errors = self.log_errors(level)
         if plain or np.ptp(errors) < _LOG_ALIKE:
             return [

@@ -5,6 +5,7 @@ holds back, and the part of f that no datum sees. For the last two, the derivati
 measures is taken as white noise of the likeliest strength.
 """
 
+import copy
 import math
 from functools import cached_property
 
@@ -28,6 +29,21 @@ class Posterior:
             self._passed[used] = self.factors[used] * np.exp(
                 fit.log_noise - self.spectrum.log_values[used]
             )
+
+    @property
+    def relative_noise(self) -> float:
+        """The noise of a datum over the norm of the data."""
+        fit = self.fit
+        return 0.0 if fit.exact else math.exp(min(fit.log_noise - fit.projection.log_size, 0))
+
+    def loosened(self, error: float) -> "Posterior":
+        """As if the relative noise were at least `error`."""
+        logs = math.log(error) + self.fit.projection.log_size - self.spectrum.log_values
+        loose = copy.copy(self)
+        loose._passed = np.maximum(
+            self._passed, self.factors * np.minimum(np.exp(np.minimum(logs, 700)), self.strength)
+        )
+        return loose
 
     @cached_property
     def strength(self) -> float:

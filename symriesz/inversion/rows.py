@@ -9,7 +9,7 @@ import sympy as sp
 
 from symriesz.inversion.space import Space
 from symriesz.numeric.arithmetic import Arithmetic
-from symriesz.numeric.inputs import Constants
+from symriesz.numeric.inputs import Constants, binary
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.quadrature import integrals
 from symriesz.numeric.roots import derivative
@@ -20,6 +20,7 @@ from symriesz.symbolic.terms import distribute
 
 # One value of these costs as much as integrating a kernel over a whole panel.
 _SLOW_FUNCTIONS = (sp.polylog, sp.lerchphi, sp.hyper)
+_ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.atan, sp.asinh, sp.Piecewise)
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,14 @@ class Group:
 
     def take(self, chosen: np.ndarray) -> "Group":
         return Group(self.rows[chosen], self.family.take(chosen), self.moments)
+
+
+def _cancels(formulas: Family, space: Space) -> np.ndarray:
+    """The rows with special functions that lose so many digits that quadrature is quicker."""
+    if all(node.func in _ELEMENTARY for node in formulas.expression.atoms(sp.Function)):
+        return np.zeros(len(formulas), dtype=bool)
+    found = formulas.rough(binary(np.linspace(*space.float_ends, 6)[1:-1]))
+    return ~(found.error < found.size - 2).any(axis=1) & np.isfinite(found.error).any(axis=1)
 
 
 class Rows:
@@ -80,6 +89,7 @@ class Rows:
             found, space = representer._found, self.space
             holds = holds_at(found, group.family, space.domain.ends, space.order, with_eta=False)
             closed = Group(group.rows, group.family.of(found.formulas[0]), list(found.formulas[2:]))
+            holds &= ~_cancels(closed.family, space)
             groups += [closed.take(np.flatnonzero(holds)), group.take(np.flatnonzero(~holds))]
         return [group for group in groups if len(group.rows)]
 
@@ -94,8 +104,10 @@ class Rows:
                     yield self.space.point_representer(values[0], block.derivative or 0, 0)
 
     def tails(self, arithmetic: Arithmetic) -> np.ndarray:
-        """The integral of each kernel beyond the cutoff."""
+        """The integral of each kernel beyond the cutoff; not needed where f is 0."""
         domain, tails = self.space.domain, arithmetic.zeros(len(self))
+        if self.problem.boundary[1] == 0:
+            return tails
         for block, kernels in zip(self.blocks, self.kernels):
             if domain.half_infinite and block.derivative is None:
                 tails[block.rows] = integrals(kernels, (domain.right, sp.oo), arithmetic)

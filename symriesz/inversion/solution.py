@@ -10,13 +10,14 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from symriesz.errors import InputError
-from symriesz.inversion import nonnegative, summary
+from symriesz.errors import InputError, warn
+from symriesz.inversion import doubts, nonnegative, summary
 from symriesz.inversion.fitting import Fit
 from symriesz.inversion.functions import Function, Functions, float_points
 from symriesz.inversion.options import Options
 from symriesz.inversion.posterior import Posterior
 from symriesz.inversion.rules import Choice
+from symriesz.inversion.spectrum import log_norm
 from symriesz.numeric.arithmetic import DOUBLE, Multiple, to_mpf
 from symriesz.numeric.inputs import Constants, binary
 from symriesz.numeric.lambdified import Family, as_fractions
@@ -25,7 +26,6 @@ from symriesz.text import numbers
 if TYPE_CHECKING:
     from symriesz.inversion.system import System
 
-_LIFTED_DIGITS = 6
 _ERROR_POINTS = 1001
 
 
@@ -66,26 +66,36 @@ class Solution(Function):
             raise InputError(
                 f"nonnegative=True contradicts the boundary values {self.problem.boundary}"
             )
-        spectrum, posterior, before = self._spectrum, self._posterior, self._functions
-        level, wide = spectrum.level, spectrum.arithmetic
-        grid = np.concatenate([level.space.float_ends, level.double_mesh.points.at(DOUBLE).value])
-        points, multipliers = nonnegative.lift(
-            lambda t: before.at_floats(t)[0], posterior.covariance, grid
+        spectrum, before = self._spectrum, self._functions
+        level, wide, space = spectrum.level, spectrum.arithmetic, spectrum.level.space
+        posterior, points, multipliers, height, size = nonnegative.lift(
+            lambda t: before.at_floats(t)[0],
+            self._posterior,
+            level.double_mesh.points.at(DOUBLE).value,
         )
-        if not len(points):
+        if not (len(points) or height):
             return
         amplitudes, on_leaks, on_shapes = map(wide.cast, posterior.expand(points, multipliers))
         change = spectrum.coefficients(amplitudes[None, :])
         singular = spectrum.functions(change)
         leaking = (spectrum.free_estimators * on_leaks[:, None]).sum(axis=0)[None, :]
-        shapes = (level.space.free_shapes.T * on_shapes).sum(axis=1)[None, :]
+        shapes = (space.free_shapes.T * (on_shapes + height)).sum(axis=1)[None, :]
         self._functions = (
-            before + singular + Functions(level.space, level.mesh, level.combine(leaking), shapes)
+            before + singular + Functions(space, level.mesh, level.combine(leaking), shapes)
         )
         self._coefficients = self._coefficients + change + leaking
-        self._lift = nonnegative.Lift(level.space, points, multipliers * posterior.strength**2)
-        self.digits = min(self.digits, _LIFTED_DIGITS)
-        self.reason += f"; lifted to zero at {len(points)} point{'s' * (len(points) > 1)}"
+        cushion = nonnegative.cushion(space)
+        self._lift = nonnegative.Lift(
+            space,
+            np.append(points, cushion.points),
+            np.append(multipliers * posterior.strength**2, height * cushion.weights),
+        )
+        self.digits = min(self.digits, int(-math.log10(max(height / size, nonnegative.TOLERANCE))))
+        self.reason += "; lifted to zero where it was negative"
+        if self.rule != "given":
+            log_residual = log_norm(self._residuals * spectrum.weights, wide)
+            for doubt in doubts.about_residual(self._fit, log_residual, "the nonnegative solution"):
+                warn(doubt)
 
     def _at_floats(self, points: np.ndarray, derivative: int) -> np.ndarray:
         return super()._at_floats(points, derivative) + self._lift(points, derivative)
@@ -126,6 +136,8 @@ class Solution(Function):
         """The L2 norm of f'', or of f' for order 1."""
         functions = self._functions
         square = functions.mesh.integrate(functions.samples * functions.samples)
+        if self.problem.order == 1:  # the samples lack the slope of γ
+            square = square + np.diff(functions.offsets[0]) ** 2 / functions.mesh.length
         return to_mpf(
             functions.mesh.arithmetic.sqrt(np.abs(square + self._lift.added_square(functions)))[0]
         )
@@ -241,6 +253,8 @@ class Solution(Function):
         space, rows = self._functions.space, self._system._rows
         points, arithmetic = float_points(space, t), self._spectrum.level.arithmetic
         weights = self._posterior.data_weights(float(float_points(space, point)))
+        if any(block.derivative is not None for block in rows.blocks):
+            warn("the resolution kernel leaves out the point masses of the values and slopes")
         kernels = np.vstack(
             [
                 each(binary(points.ravel()), arithmetic, np.zeros(points.size))

@@ -202,7 +202,7 @@ class System:
             Keep the solution above -1e-6 times its largest value on the whole interval.
         """
         options = Options.checked(rule, kappa, alpha, filter, tau, nonnegative)
-        observed = Observations(self.problem, data, noise, noise_norm)
+        observed = Observations(self.problem, data, noise, noise_norm, self._is_explicit)
         if options.rule == "discrepancy" and observed.deviations is None:
             raise InputError('rule="discrepancy" needs the noise; give noise= or noise_norm=')
         if options.rule == "best" and self.problem.exact is None:

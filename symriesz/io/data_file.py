@@ -20,6 +20,7 @@ _NAMES = {
     ),
 }
 _INDEX_NAME = re.compile(r"|unnamed: \d+|index|level_0|id|row|no\.?")
+_RELATIVE = re.compile(r"[%‰]|percent|pct|\brel(ative)?(\b|_)", re.IGNORECASE)
 _ADVICE = "name the columns node, value and optionally sigma in a header"
 
 
@@ -42,6 +43,11 @@ def read_data(path: FilePath) -> DataFile:
     """
     table = read_table(path, lambda heading: _role(heading) is not None, max_rows=limits.NODES)
     wanted = _by_position(table) if table.names is None else _by_name(table, table.names)
+    relative = [bool(_RELATIVE.search(table.names[c])) for c in wanted[1:]] if table.names else []
+    if relative == [False, True]:
+        raise table.refuse_header(
+            "sigma is a relative error here; give it in the unit of the values"
+        )
     nodes, values, *rest = map(tuple, table.numbers(wanted))
     sigma = rest[0] if rest else None
     for row, deviation in enumerate(sigma or ()):

@@ -4,7 +4,7 @@ A coil pair reads ∫ k(z) σ(z) dz, with k = -dR/dz for the cumulative response
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -14,6 +14,7 @@ import sympy as sp
 from symriesz.equations import Equation
 from symriesz.errors import InputError
 from symriesz.models.coils import Coil
+from symriesz.models.readings import readings_table
 from symriesz.numeric.arithmetic import DOUBLE
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
@@ -133,6 +134,8 @@ def problem(
     The conductivity is constant below `cutoff`, by default three times the longest spacing.
     """
     pairs = as_coils(coils)
+    if isinstance(readings, Mapping) or hasattr(readings, "to_numpy"):
+        readings = readings_table(pairs, readings)[0]
     values = (
         [None] * len(pairs)
         if readings is None

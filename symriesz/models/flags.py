@@ -12,7 +12,11 @@ _HIGH_READING = 100.0
 
 
 def flags_for(
-    coils: tuple[Coil, ...], readings: np.ndarray, profiles: np.ndarray, poor: np.ndarray
+    coils: tuple[Coil, ...],
+    readings: np.ndarray,
+    profiles: np.ndarray,
+    negative: np.ndarray,
+    poor: np.ndarray,
 ) -> list[str]:
     induction = conductivity.induction_numbers(coils, readings)
     high = np.where(
@@ -26,7 +30,7 @@ def flags_for(
     }
     by_sounding = {
         "no profile": np.isnan(profiles).all(axis=1),
-        "negative conductivity": (profiles < 0).any(axis=1),
+        "negative conductivity": negative,
         "poor fit": poor,
     }
     marks = np.packbits(np.column_stack([*by_coil.values(), *by_sounding.values()]), axis=1)

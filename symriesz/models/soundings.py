@@ -6,6 +6,7 @@ coils resolve more there. Both boundary values are unknown, and the filter is Ti
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -31,6 +32,8 @@ _PRIOR_ROUGHNESS, _PRIOR_SPREAD = 0.5, 0.8
 _SMALLEST_SHARE = 0.2
 _NOISE_LEVELS = np.array([0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3])
 _USUAL_NOISE = 0.03
+_SHARE_OF_OUTLIERS = 0.005
+_DEPTHS_FOR_SIGN = 24
 _SOUNDINGS_FOR_NOISE = 1000
 
 
@@ -87,9 +90,9 @@ def estimate_noise(coils: tuple[Coil, ...], readings: np.ndarray) -> float:
     """The relative noise that makes the soundings likeliest, the misfit of the model included."""
     some = readings[:: max(len(readings) // _SOUNDINGS_FOR_NOISE, 1)]
     batch, scales = geometry(coils).batch(np.zeros(1)), relative_scales(some)
-    fits = [
-        _solve(batch, coils, some, level * scales).log_likelihood.sum() for level in _NOISE_LEVELS
-    ]
+    each = np.array([_solve(batch, coils, some, n * scales).log_likelihood for n in _NOISE_LEVELS])
+    # A sounding with a spike has a noise of its own, and must not raise that of the others.
+    fits = np.logaddexp(each, each.max(axis=0) + math.log(_SHARE_OF_OUTLIERS)).sum(axis=1)
     return float(_NOISE_LEVELS[np.argmax(fits - np.log(_NOISE_LEVELS / _USUAL_NOISE) ** 2)])
 
 
@@ -99,26 +102,25 @@ def invert_soundings(
     deviations: np.ndarray,
     depths: np.ndarray,
     nonnegative: bool,
-) -> Results:
-    """Each row of `readings` must have a positive entry; zeros are left out."""
+) -> tuple[Results, np.ndarray]:
+    """The profiles, and which of them are negative at some depth.
+
+    Each row of `readings` must have a positive entry; zeros are left out.
+    """
     model = geometry(coils)
-    results = _solve(model.batch(depths), coils, readings, deviations)
-    if not nonnegative:
-        return results
-    everywhere = model.scale * np.expm1(np.linspace(0, model.span, 60))
-    profiles = _solve(model.batch(everywhere), coils, readings, deviations).values
-    values, fitted = results.values.copy(), results.fitted.copy()
-    for row in track(np.flatnonzero(profiles.min(axis=1) < 0.02 * profiles.max(axis=1)), "lifting"):
+    everywhere = model.scale * np.expm1(np.linspace(0, model.span, _DEPTHS_FOR_SIGN))
+    found = _solve(model.batch(np.append(depths, everywhere)), coils, readings, deviations)
+    lowest, highest = found.values.min(axis=1), found.values.max(axis=1)
+    values, errors = (each[:, : len(depths)] for each in (found.values, found.deviations))
+    doubtful = np.flatnonzero(nonnegative & (lowest < 0.02 * highest))
+    for row in track(doubtful, "lifting"):
         noise = np.where(readings[row] > 0, deviations[row], 1e6 * deviations[row].max())
         # Equal deviations are no weights, so α is then in the units of the data.
-        alpha = results.alpha[row] * (noise[0] ** 2 if np.ptp(np.log(noise)) < 1e-12 else 1)
-        try:
+        alpha = found.alpha[row] * (noise[0] ** 2 if np.ptp(np.log(noise)) < 1e-12 else 1)
+        with suppress(RuleError):  # the profile then stays as it is, and is flagged
             profile = model.system.solve(
                 readings[row], noise=noise, alpha=float(alpha), nonnegative=True
             )
-        except RuleError:
-            values[row] = np.nan
-            continue
-        values[row] = np.maximum(profile(model.variable(depths)), 0)
-        fitted[row] = readings[row] + np.array(profile.residuals, dtype=float)
-    return replace(results, values=values, fitted=fitted)
+            values[row], lowest[row] = np.maximum(profile(model.variable(depths)), 0), 0
+            found.fitted[row] = readings[row] + np.array(profile.residuals, dtype=float)
+    return replace(found, values=values, deviations=errors), lowest < 0

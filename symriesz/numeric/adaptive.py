@@ -202,7 +202,8 @@ class _Refiner:
                 depth += 2 * half.power * math.log2(half.order)
                 diverges = gained < 8 and self._diverges(family, half)
             else:
-                diverges = gained < 8 and depth > 100 and needed > self.arithmetic.target - 16
+                dominant = needed > self.arithmetic.target - 16
+                diverges = gained < 8 and depth > 100 and dominant and half.power == 1
             if diverges or depth > (_EDGE_FACTOR - 1) * self.arithmetic.target:
                 raise _refusal(family, half, diverges)
         return halves
@@ -211,7 +212,9 @@ class _Refiner:
         """Crowd the points of a panel that keeps failing next to an edge."""
         if half.is_singular:
             far = half.left if half.reach < 0 else half.right
-            return Panel.towards(half.anchor, far, half.order, min(2 * half.power, 24))
+            return Panel.towards(
+                half.anchor, far, half.order, half.power * (1 + (half.power <= 12))
+            )
         if (
             half.power == 1
             and half.reach * len(self.edges) * 2**_HALVINGS_BEFORE_MAPPING < self.length

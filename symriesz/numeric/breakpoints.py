@@ -55,7 +55,8 @@ def breakpoints(
 @lru_cache(maxsize=256)
 def switches(expression: sp.Expr, t: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
     """Pairs (s, p): near a zero of s the expression behaves like s**p, with p = nan for a log."""
-    return sorted(set(_switches(expression, t, nested=False)), key=sp.default_sort_key)
+    found = set(_switches(expression, t, nested=False))
+    return sorted(found, key=lambda pair: (sp.default_sort_key(pair[0]), str(pair[1])))
 
 
 def _switches(node: Any, t: sp.Symbol, nested: bool) -> Iterator[tuple[sp.Expr, sp.Expr]]:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from symriesz.errors import PrecisionError
 from symriesz.numeric.arithmetic import Arithmetic
 from symriesz.numeric.gauss import gauss_rule
 from symriesz.numeric.inputs import Constants, Offsets
@@ -89,7 +90,9 @@ class Panel:
         s = rising * arithmetic.number(high - low) + arithmetic.number(low)
         flat = s ** (self.power - 1)
         stretch = arithmetic.number(abs(self.reach) * self.power * (high - low))
-        return flat * s * reach, flat * stretch
+        if not (offsets := flat * s * reach).all():
+            raise PrecisionError("a singularity is too strong for double precision; pass digits=")
+        return offsets, flat * stretch
 
 
 class Mesh:

@@ -1,5 +1,6 @@
 """Definite integrals, and representers from one sampling of the kernel."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,12 +8,15 @@ import sympy as sp
 
 from symriesz.errors import KernelError, PrecisionError
 from symriesz.numeric.adaptive import edges_for, resolve
-from symriesz.numeric.arithmetic import Arithmetic
+from symriesz.numeric.arithmetic import Arithmetic, Multiple
+from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.mesh import Mesh
 from symriesz.numeric.series import Series, antiderivative, green_slope
 
 _ROWS_PER_MESH = 32
+_WIDE = Multiple(512, 53)
+_OSCILLATING = (sp.sin, sp.cos, sp.sinc, sp.besselj, sp.bessely)
 
 
 def row_groups(family: Family, size: int = _ROWS_PER_MESH) -> list[np.ndarray]:
@@ -36,7 +40,9 @@ def integrals(family: Family, ends: Sequence[sp.Expr], arithmetic: Arithmetic) -
 
 def _integrals_to_infinity(family: Family, start: sp.Expr, arithmetic: Arithmetic) -> np.ndarray:
     t, reach = family.variable, sp.Abs(start) + 1
-    folded = family.expression.xreplace({t: start + reach * (1 / t - 1)}) * reach / t**2
+    power = _folding_power(family, start + reach)
+    folded = family.expression.xreplace({t: start + reach * (t**-power - 1)})
+    folded *= reach * power / t ** (power + 1)
     # A function of exp(t) alone would overflow under that map, and is algebraic under this one.
     growth = {node: node.args[0].diff(t) for node in family.expression.atoms(sp.exp) if node.has(t)}
     hidden = family.expression.xreplace(dict.fromkeys(growth, sp.Dummy()))
@@ -44,12 +50,40 @@ def _integrals_to_infinity(family: Family, start: sp.Expr, arithmetic: Arithmeti
         powers = {node: node.xreplace({t: start}) / t**rate for node, rate in growth.items()}
         folded = family.expression.xreplace(powers) / t
     try:
+        if _keeps_oscillating(family, start, reach, arithmetic):
+            raise PrecisionError
         return integrals(family.of(folded), (sp.S.Zero, sp.S.One), arithmetic)
     except (KernelError, PrecisionError) as error:
         raise type(error)(
             f"the tail of {family.expression} from {t} = {start} to infinity diverges, is not "
-            "real, or oscillates without decaying fast enough; use a finite domain"
+            "real, or oscillates without decaying fast enough; use a finite domain, or let f be "
+            "0 at the cutoff"
         ) from error
+
+
+def _keeps_oscillating(
+    family: Family, start: sp.Expr, reach: sp.Expr, arithmetic: Arithmetic
+) -> bool:
+    """Whether waves still matter so far out that no mesh could follow them."""
+    waves = [node.args[-1] for node in family.expression.atoms(*_OSCILLATING)]
+    points = Constants([start + reach * n for n in (sp.Rational(1, 7), 1, 3, 30_001, 30_002)])
+    phases = [np.abs(family.of(wave).rough(points).value) for wave in waves]
+    if not phases:
+        return False
+    sizes = np.nan_to_num(family.rough(points, _WIDE).size, nan=-np.inf, neginf=-1e9)
+    lasting = sizes[:, 3:].max(axis=1) > sizes[:, :3].max(axis=1) - arithmetic.target
+    return bool((lasting & (np.ptp(phases, axis=2) > 1000).any(axis=0)).any())
+
+
+def _folding_power(family: Family, scale: sp.Expr) -> int:
+    """The m for which t = s**-m turns the slowest algebraic decay into a bounded function."""
+    t = family.variable
+    if any(node.has(t) for node in family.expression.atoms(sp.Function) if node.func != sp.log):
+        return 1
+    sizes = family.rough(Constants([scale * 2**40, scale * 2**80]), _WIDE).size
+    with np.errstate(invalid="ignore"):
+        excess = (sizes[:, 0] - sizes[:, 1]) / 40 - 1
+    return math.ceil(1 / excess[excess > 0.02].min(initial=1) - 0.1)
 
 
 class Integrated:

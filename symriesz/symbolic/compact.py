@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from symriesz.symbolic.terms import coefficients, distribute, hiding_functions
+from symriesz.symbolic.terms import coefficients, distribute, factored, hiding_functions
 
 _MOST_TERMS = 30
 
@@ -65,7 +65,7 @@ def _split(term: sp.Expr, t: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
 def _factors(expression: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
     """The factors, each with a positive sign on its highest power of t."""
     factors = []
-    for factor in sp.Mul.make_args(hiding_functions(sp.factor, expression)):
+    for factor in sp.Mul.make_args(factored(expression)):
         base, power = factor.as_base_exp()
         in_t = base.is_Add and power.is_Integer and base.has(t) and base.is_polynomial(t)
         flipped = in_t and sp.Poly(base, t).LC().could_extract_minus_sign()
@@ -123,14 +123,14 @@ def _forms(
     coefficient: sp.Expr, function: sp.Expr, t: sp.Symbol, shifts: Sequence[sp.Expr]
 ) -> list[sp.Expr]:
     radicands = [f.base for f in sp.Mul.make_args(function) if f.is_Pow and f.base.is_Add]
-    factored = _factors(coefficient, t)
-    if max(len(factor.args) for factor in factored) > _MOST_TERMS:
+    parts = _factors(coefficient, t)
+    if max(len(factor.args) for factor in parts) > _MOST_TERMS:
         # Multiplying out has lost the structure of a polynomial in many symbols.
         terms = [sp.Mul(*_factors(term, t)) for term in sp.Add.make_args(coefficient)]
-        return [sp.Mul(*factored, function), sp.Add(*terms) * function]
+        return [sp.Mul(*parts, function), sp.Add(*terms) * function]
     number = sp.S.One
     factors: list[sp.Expr] = []
-    for factor in factored:
+    for factor in parts:
         base, power = factor.as_base_exp()
         if not (base.is_Add and power.is_Integer):
             number *= factor
@@ -142,7 +142,7 @@ def _forms(
     forms = [sp.Mul(number, *factors, function)]
     if any(f.is_Pow and not f.exp.is_number for f in sp.Mul.make_args(function)):
         forms.append(sp.powsimp(forms[0], combine="exp"))
-    return forms + (_by_each_symbol(sp.Mul(*factored)) if function == 1 else [])
+    return forms + (_by_each_symbol(sp.Mul(*parts)) if function == 1 else [])
 
 
 def _by_each_symbol(expression: sp.Expr) -> list[sp.Expr]:

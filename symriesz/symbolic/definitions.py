@@ -3,6 +3,7 @@
 import sympy as sp
 
 from symriesz.symbolic.derivation import Task
+from symriesz.symbolic.terms import factored
 
 
 def unused_symbol(names: str, *expressions: sp.Basic) -> sp.Symbol:
@@ -23,7 +24,7 @@ def green_branches(task: Task, s: sp.Symbol, derivative: int) -> tuple[sp.Expr, 
         )
 
     first, second = (each.diff(t, derivative) for each in (below(s, t), below(t, s)))
-    return sp.factor(first), sp.factor(second)
+    return factored(first), factored(second)
 
 
 def defining_integrals(task: Task, kernel: sp.Expr) -> list[sp.Expr]:
@@ -44,4 +45,4 @@ def defining_integrals(task: Task, kernel: sp.Expr) -> list[sp.Expr]:
     for derivative in (task.order, 0):
         before, after = green_branches(task, s, derivative)
         formulas.append(against(before, a, t) + against(after, t, b))
-    return [*formulas, *(against(sp.factor(line / (b - a)), a, b) for line in (b - s, s - a))]
+    return [*formulas, *(against(factored(line / (b - a)), a, b) for line in (b - s, s - a))]

@@ -68,7 +68,7 @@ def _plain_limit(node: Any, scope: Scope) -> sp.Expr:
     if node == _STEP:
         return sp.S.Zero
     if node.is_Pow and node.base == _STEP:
-        return sp.S.Zero if scope.number(node.exp) > 0 else sp.oo
+        return sp.S.Zero if scope.sign(node.exp) > 0 else sp.oo
     parts = [_plain_limit(part, scope) for part in node.args]
     if any(part.has(sp.nan, sp.zoo, sp.AccumBounds) for part in parts):
         return sp.nan

@@ -1,6 +1,7 @@
 """`derive`, and the representer that it returns."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
@@ -180,13 +181,15 @@ class Representer:
     def at(self, values: Mapping[Any, Any] | None = None) -> sp.Expr:
         """η at one node, as an expression in t that holds there."""
         point = self._point(values)
-        if self._holds(point):
-            formula = _substituted(self.eta, point)
-            if not formula.has(sp.nan, sp.zoo):
-                return formula
-        for relation, (_, eta) in self.special_values.items():
-            if relation.xreplace(point) == sp.true:
-                return _substituted(eta, point)
+        special = [
+            eta for r, (_, eta) in self.special_values.items() if r.xreplace(point) == sp.true
+        ]
+        for formula in [self.eta] * self._holds(point) + special:
+            with suppress(
+                TypeError, StopIteration
+            ):  # a case that compares complex numbers, or none
+                if not (eta := _substituted(formula, point)).has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+                    return eta
         return defining_integrals(self._task, self.kernel)[1].xreplace(point)
 
     def evaluate(
@@ -302,6 +305,8 @@ class Representer:
         for index, name in enumerate((f"eta{self.order}", "eta")):
             cases = [(relation, values[index]) for relation, values in self.special_values.items()]
             cases.append((sp.And(*self.conditions), self._formulas[index]))
+            if name != "eta1" and _may_be_singular(self._formulas[index], t):
+                cases.insert(0, (sp.Or(*(sp.Eq(t, end) for end in self._domain.ends)), sp.S.Zero))
             functions[name + suffix] = [
                 each for c, value in cases for each in flat_branches(value, t, c)
             ]
@@ -331,6 +336,11 @@ def _plus(formula: sp.Expr, addend: sp.Expr) -> sp.Expr:
     if isinstance(formula, sp.Piecewise):
         return sp.Piecewise(*((_plus(v, addend), c) for v, c in formula.args), evaluate=False)
     return formula + addend
+
+
+def _may_be_singular(formula: sp.Expr, t: sp.Symbol) -> bool:
+    inverted = [power for power in formula.atoms(sp.Pow) if power.exp.is_negative]
+    return any(node.has(t) for node in [*inverted, *formula.atoms(sp.log, sp.Ei, sp.Ci)])
 
 
 def _substituted(formula: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:

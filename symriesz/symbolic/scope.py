@@ -99,6 +99,24 @@ class Scope:
         return expression.replace(lambda node: isinstance(node, LogAbs | CiAbs), ordinary)
 
 
+def without_radicals(condition: sp.Basic) -> sp.Basic:
+    """Square each comparison of a root with a number, so that it has a meaning everywhere."""
+
+    def squared(relation: Any) -> sp.Basic:
+        constant, rest = (relation.gts - relation.lts).as_coeff_Add()
+        factor, root = rest.as_coeff_Mul()
+        if not (root.is_Pow and root.exp == sp.S.Half):
+            return relation
+        kind = sp.Gt if isinstance(relation, sp.Gt | sp.Lt) else sp.Ge
+        bound, real = -constant / factor, inequality(root.base, sp.Ge)
+        if bound < 0:
+            return real if factor > 0 else sp.false
+        excess = inequality(sp.sign(factor) * (root.base - bound**2), kind)
+        return excess if factor > 0 else sp.And(real, excess)
+
+    return condition.replace(lambda node: isinstance(node, sp.Gt | sp.Ge | sp.Lt | sp.Le), squared)
+
+
 def inequality(quantity: sp.Expr, relation: Any) -> sp.Basic:
     """`quantity > 0` or `>= 0`, without factors of known sign and solved for a symbol if linear."""
     kept = sp.S.One
@@ -117,4 +135,4 @@ def inequality(quantity: sp.Expr, relation: Any) -> sp.Basic:
         if slope.is_number and slope.is_nonzero:
             bound = sp.expand(symbol - kept / slope)
             return relation(symbol, bound) if slope > 0 else relation(bound, symbol).reversed
-    return relation(kept, 0)
+    return relation(min(sp.expand(kept), kept, key=sp.count_ops), 0)

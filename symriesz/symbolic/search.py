@@ -1,6 +1,7 @@
 """The symbolic search: split, integrate, check. It may not end, so it runs in a worker process."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +16,8 @@ from symriesz.symbolic.green import antiderivatives, piece_scope, solve_case
 from symriesz.symbolic.integrator import Rule
 from symriesz.symbolic.rules.library import sympy_integrators
 from symriesz.symbolic.samples import Samples
-from symriesz.symbolic.scope import NoClosedForm, inequality
+from symriesz.symbolic.scope import NoClosedForm, inequality, without_radicals
+from symriesz.symbolic.singular import pole_conditions, singular_points, truth
 from symriesz.symbolic.terms import distribute
 from symriesz.symbolic.verification import at_point, verified
 
@@ -29,14 +31,12 @@ def search(task: Task) -> Iterator[Derivation]:
     best = Derivation.nothing(task)
     for last_resort in (None, sympy_integrators):
         try:
-            found = _derive(task, last_resort, best)
+            best = _derive(task, last_resort, best)
         except NoClosedForm:
             continue
-        yield (best := found)
-        if found.remainder == 0:
+        yield from _with_special_values(task, best)
+        if best.remainder == 0:
             break
-    if best.checks:
-        yield _with_special_values(task, best)
 
 
 def _assumptions(task: Task) -> list[sp.Basic]:
@@ -138,12 +138,15 @@ def _derive_whole(task: Task, last_resort: Rule | None) -> Derivation:
         conditions += shared
         own = [each for each in added if guarded or each not in shared]
         exhaustive &= not own
-        branches.append((sp.And(case.condition, *own), formulas))
+        branches.append((without_radicals(sp.And(case.condition, *own)), formulas))
     strict = (sp.StrictGreaterThan, sp.StrictLessThan)
     if exhaustive and not any(condition.has(*strict) for condition, _ in branches):
         branches[-1] = (sp.true, branches[-1][1])
     joined = [_by_cases([(f[i], c) for c, f in branches]) for i in range(len(branches[0][1]))]
-    return Derivation(tuple(joined), sp.S.Zero, tuple(dict.fromkeys(conditions)), checks=checks)
+    plain = [
+        part for each in conditions for part in sp.ordered(sp.And.make_args(without_radicals(each)))
+    ]
+    return Derivation(tuple(joined), sp.S.Zero, tuple(dict.fromkeys(plain)), checks=checks)
 
 
 def _solved_for_positive(
@@ -164,50 +167,22 @@ def _by_cases(branches: Sequence[tuple[sp.Expr, sp.Basic]]) -> sp.Expr:
     return sp.Piecewise(*branches, evaluate=False)
 
 
-def _with_special_values(task: Task, found: Derivation) -> Derivation:
-    """Exclude the values at which the formulas divide by zero, and derive their limits."""
-    formulas = sp.Tuple(*found.formulas)
-    critical = [node.base for node in formulas.atoms(sp.Pow) if node.exp.is_negative]
-    critical += [node.args[-1] for node in formulas.atoms(sp.log, sp.Ei, sp.Ci, sp.lerchphi)]
-    values: dict[tuple[sp.Symbol, sp.Expr], None] = {}
-    for each in sp.ordered(c for c in critical if not c.has(task.t) and c.free_symbols):
-        for factor in sp.Mul.make_args(sp.factor(each.replace(sp.Abs, lambda z: z))):
-            base = factor.as_base_exp()[0]
-            for symbol in reversed(task.symbols):
-                slope = base.diff(symbol)
-                if slope.is_number and slope != 0:
-                    values[symbol, sp.expand(symbol - base / slope)] = None
-                    break
-    conditions = list(found.conditions)
-    special: list[sp.Tuple] = []
-    closed = task.kernel - found.remainder
-    case_boundaries = {each.args for each in formulas.atoms(sp.core.relational.Relational)}
-    for symbol, value in values:
-        if (symbol, value) in case_boundaries:  # the cases on either side meet in the limit
-            continue
-        if not _borders(found.conditions, _assumptions(task), {symbol: value}):
-            continue
-        limiting = _limiting_task(replace(task, kernel=closed), symbol, value)
-        if limiting is None:
-            continue
-        if sp.And(*found.conditions).xreplace({symbol: value}) != sp.false:
-            conditions.append(sp.Ne(symbol, value))
-        if len(special) < _MOST_SPECIAL_VALUES:
-            try:
-                limit = _derive_whole(limiting, None)
-            except NoClosedForm:
-                continue
-            special.append(sp.Tuple(symbol, value, *limit.formulas))
-    kept = tuple(each for each in conditions if each != sp.true)
-    return replace(found, conditions=kept, special=tuple(special))
-
-
-def _borders(
-    conditions: Sequence[sp.Basic], assumed: Sequence[sp.Basic], point: dict[sp.Symbol, sp.Expr]
-) -> bool:
-    """Whether a value meets the task's assumptions, and meets or touches the other conditions."""
-    closure = sp.And(*conditions).replace(sp.Gt, sp.Ge).replace(sp.Lt, sp.Le)
-    return bool(sp.And(closure, *assumed).xreplace(point) != sp.false)
+def _with_special_values(task: Task, found: Derivation) -> Iterator[Derivation]:
+    """Exclude the values at which the formulas fail, and then derive their limits one by one."""
+    closed, conditions = replace(task, kernel=task.kernel - found.remainder), [*found.conditions]
+    limiting = {}
+    for point in singular_points(task, found, _assumptions(task)):
+        if (there := _limiting_task(closed, *point)) is not None:
+            limiting[point] = there
+            if truth(sp.And(*found.conditions), point) != sp.false:
+                conditions.append(sp.Ne(*point))
+    conditions += pole_conditions(task, found)
+    yield (found := replace(found, conditions=tuple(c for c in conditions if c != sp.true)))
+    for point, there in list(limiting.items())[:_MOST_SPECIAL_VALUES]:
+        with suppress(NoClosedForm):
+            limit = _derive_whole(there, None)
+            found = replace(found, special=(*found.special, sp.Tuple(*point, *limit.formulas)))
+            yield found
 
 
 def _limiting_task(task: Task, symbol: sp.Symbol, value: sp.Expr) -> Task | None:

@@ -1,5 +1,6 @@
 """Sums of terms in a normal form that the integration rules can match."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +11,8 @@ from sympy.simplify.fu import TR8
 from symriesz.symbolic.scope import LogAbs
 
 _HYPERBOLIC = sp.functions.elementary.hyperbolic.HyperbolicFunction
+# sympy's polynomials order z and z0 alike, and so by chance.
+_INDEX_ZERO = re.compile(r"\D0+$")
 
 
 def distribute(expression: sp.Expr, opens: Callable[[sp.Expr], bool]) -> list[sp.Expr]:
@@ -55,7 +58,7 @@ def hiding_functions(operation: Callable[[sp.Expr], sp.Expr], expression: sp.Exp
     hidden: dict[sp.Expr, sp.Symbol] = {}
 
     def hide(node: Any) -> sp.Expr:
-        if node.is_Rational or node.is_Symbol:
+        if node.is_Rational or (node.is_Symbol and not _INDEX_ZERO.search(node.name)):
             return node
         if node.is_Add or node.is_Mul:
             return node.func(*map(hide, node.args))
@@ -67,8 +70,12 @@ def hiding_functions(operation: Callable[[sp.Expr], sp.Expr], expression: sp.Exp
     return result.xreplace({symbol: node for node, symbol in hidden.items()})
 
 
+def factored(expression: sp.Expr) -> sp.Expr:
+    return hiding_functions(sp.factor, expression)
+
+
 def as_one_fraction(expression: sp.Expr) -> sp.Expr:
-    return hiding_functions(sp.factor, expression) if expression.is_Add else expression
+    return factored(expression) if expression.is_Add else expression
 
 
 def coefficients(expression: sp.Expr, u: sp.Symbol, degree: int) -> list[sp.Expr] | None:

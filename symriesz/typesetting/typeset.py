@@ -13,6 +13,8 @@ from symriesz.typesetting.lines import LINE_EMS, broken, definition_rows
 from symriesz.typesetting.printer import latex, ordered_terms, width
 
 _TERMINAL_COLUMNS = 88
+_ROW_END = " \\\\\n"
+_ROWS_KEPT_TOGETHER = 18
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,10 @@ class Display:
         return replace(self, sections=tuple(short), definitions=tuple(definitions))
 
     def latex(self) -> str:
-        return "\\begin{align*}\n" + self.rows() + "\n\\end{align*}"
+        rows = self.rows()
+        if rows.count(_ROW_END) > _ROWS_KEPT_TOGETHER:
+            rows = rows.replace(_ROW_END, r" \displaybreak[0]" + _ROW_END)
+        return "\\begin{align*}\n" + rows + "\n\\end{align*}"
 
     def rows(self) -> str:
         """The body of an `align` or `aligned` environment."""
@@ -47,7 +52,7 @@ class Display:
             rows += [r"&\text{where}"] * (index == 0) + definition_rows(latex(name), value)
         if self.conditions:
             rows += _remark("provided that", sp.And(*self.conditions, evaluate=False), "")
-        return " \\\\\n".join(rows + self._latex_sections(self.special))
+        return _ROW_END.join(rows + self._latex_sections(self.special))
 
     def _latex_sections(self, sections: Sequence[Section]) -> list[str]:
         rows = []

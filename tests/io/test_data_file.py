@@ -109,3 +109,10 @@ def test_the_row_limit(read, monkeypatch):
     for count in 11, 5000:
         with pytest.raises(InputError, match="limit of 10"):
             read("1,2\n" * count)
+
+
+@pytest.mark.parametrize("heading", ["error (%)", "sigma [%]", "rel_err"])
+def test_a_relative_error_is_not_taken_for_a_deviation(tmp_path, heading):
+    (tmp_path / "d.csv").write_text(f"x,value,{heading}\n0.1,5.5,2\n")
+    with pytest.raises(InputError, match="relative"):
+        read_data(tmp_path / "d.csv")

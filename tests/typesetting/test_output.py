@@ -1,0 +1,99 @@
+"""Formulas as LaTeX, text and source code."""
+
+import re
+import shutil
+import subprocess
+
+import numpy as np
+import pytest
+import sympy as sp
+from support import ROOT, assert_compiles_within_the_page, needs_pdflatex
+
+import symriesz as sr
+from symriesz.cli import main
+
+x, t = sp.symbols("x t")
+PROBLEMS = sorted((ROOT / "derivations").glob("*.toml"))
+KERNELS = ["cos(x*t)", "abs(x - t)*exp(t)", "1/sqrt(1 + (x - t)^2)"]
+NODES, POINTS = [-1.0, 0.0, 0.5, 2.0], np.array([0.2, 0.7])
+
+
+def horizontal():
+    h, z0 = sp.symbols("h z0", positive=True)
+    return sr.derive(2 - 4 * (t + h) / sp.sqrt(4 * (t + h) ** 2 + 1), (t, 0, z0))
+
+
+def values(rep):
+    return [rep.evaluate(POINTS, {x: node}) for node in NODES]
+
+
+def test_long_formulas_are_broken_and_repeats_are_named():
+    rep = horizontal()
+    assert rep.latex().count(r"\\") > 4 and r"\theta" in rep.latex()
+    assert max(map(len, str(rep).splitlines())) <= 100
+    assert re.fullmatch(r"\$\$.*\$\$", rep._repr_latex_(), re.DOTALL)
+
+
+@needs_pdflatex
+def test_fragment_fits_an_article(tmp_path):
+    odd = sp.Symbol("a_b_c%&#") * sp.Symbol("λ") * t
+    body = horizontal().latex() + sr.derive(odd, (t, 0, 1)).latex()
+    page = (
+        rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
+    )
+    assert_compiles_within_the_page(page, tmp_path)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_numpy_source_computes_the_representer(kernel):
+    rep, functions = sr.derive(kernel, (t, 0, 1)), {}
+    exec(rep.code("numpy"), functions)
+    assert np.allclose([functions["eta"](POINTS, node) for node in NODES], values(rep), rtol=1e-10)
+
+
+@pytest.mark.skipif(not shutil.which("octave"), reason="needs Octave")
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_matlab_source_computes_the_representer(kernel, tmp_path):
+    rep = sr.derive(kernel, (t, 0, 1))
+    calls = "".join(f"fprintf('%.17g ', eta({POINTS}, {node}));\n" for node in NODES)
+    (tmp_path / "check.m").write_text(f"1;\n{rep.code('matlab')}\n{calls}")
+    run = subprocess.run(["octave", "-q", "check.m"], cwd=tmp_path, capture_output=True, text=True)
+    found = np.array(run.stdout.split(), dtype=float)
+    assert np.allclose(found, np.ravel(values(rep)), rtol=1e-10), run.stderr
+
+
+def test_source_needs_a_closed_form():
+    with pytest.raises(sr.InputError, match="no closed form"):
+        sr.derive("exp(x*cos(t))", (t, 0, 1)).code()
+
+
+@pytest.mark.parametrize("problem", PROBLEMS, ids=lambda path: path.stem)
+def test_stored_derivations_are_current(problem, tmp_path):
+    fresh = tmp_path / "fresh.tex"
+    assert main(["derive", str(problem), "--budget", "300", "--out", str(fresh)]) == 0
+    assert fresh.read_text() == problem.with_suffix(".tex").read_text(), "run make derivations"
+
+
+@needs_pdflatex
+@pytest.mark.parametrize("problem", PROBLEMS, ids=lambda path: path.stem)
+def test_stored_derivations_fit_the_page(problem, tmp_path):
+    assert_compiles_within_the_page(problem.with_suffix(".tex").read_text(), tmp_path)
+
+
+@needs_pdflatex
+def test_a_title_stays_text(tmp_path):
+    (tmp_path / "p.toml").write_text(
+        "title = '50% \\input{x} & $y_1$ #2 é'\ndomain = [0, 1]\nboundary = [0, 'unknown']\n"
+        "order = 1\n[[equation]]\nkernel = 'x*t'\nnodes = [1]\nrhs = [1]\n",
+        encoding="utf-8",
+    )
+    assert main(["derive", str(tmp_path / "p.toml"), "--out", str(tmp_path / "p.tex")]) == 0
+    document = (tmp_path / "p.tex").read_text(encoding="utf-8")
+    assert r"\input" not in document
+    assert_compiles_within_the_page(document, tmp_path)
+
+
+def test_source_is_zero_at_an_end_where_the_formula_is_not_finite():
+    functions = {}
+    exec(sr.derive("atan(x/t)", (t, 0, 1)).code("numpy"), functions)
+    assert list(functions["eta2"]([0, 1], 0.5)) == [0, 0]
