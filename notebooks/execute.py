@@ -10,7 +10,9 @@ FOLDER = Path(__file__).parent
 
 def executed(path: Path) -> nbformat.NotebookNode:
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=900, record_timing=False).execute(cwd=FOLDER)
+    NotebookClient(notebook, timeout=900, record_timing=False, coalesce_streams=True).execute(
+        cwd=FOLDER
+    )
     notebook.metadata.language_info = {"name": "python"}
     return notebook
 

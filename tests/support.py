@@ -13,6 +13,10 @@ ROOT = Path(__file__).parents[1]
 needs_pdflatex = pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 
 
+def some_slow(cases, quick):
+    return [each if each in quick else pytest.param(each, marks=pytest.mark.slow) for each in cases]
+
+
 def reference(name):
     return json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
 

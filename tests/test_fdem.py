@@ -65,6 +65,7 @@ def test_uniform_ground_is_recovered_with_any_coils():
     ("profile", "bound"),
     [(RISING, 0.15), ("15 + 25*exp(-z)", 0.15), ("Piecewise((30, z < 1.4), (15, True))", 0.25)],
 )
+@pytest.mark.filterwarnings("ignore:.*negative conductivity")
 def test_defaults_find_simulated_soils_within_their_band(profile, bound):
     profiles = fdem.invert(COILS, noisy(fdem.forward(COILS, profile), 50), depths=DEPTHS)
     truth = np.array([sr.parse_expression(profile).subs("z", z) for z in DEPTHS], dtype=float)

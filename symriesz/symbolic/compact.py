@@ -157,7 +157,7 @@ def _by_powers(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     if not numerator.is_polynomial(symbol):
         return expression
     terms = sp.Poly(numerator, symbol).terms()
-    return sp.Add(*(sp.factor(value / denominator) * symbol**power for (power,), value in terms))
+    return sp.Add(*(factored(value / denominator) * symbol**power for (power,), value in terms))
 
 
 def _polynomial(base: sp.Expr, t: sp.Symbol, shifts: Sequence[sp.Expr]) -> sp.Expr:

@@ -22,7 +22,7 @@ _NEAR = Constants([Fraction(1, 10**60), Fraction(1, 10**120)])
 
 def end_value(function: sp.Expr, scope: Scope, *, right: bool) -> sp.Expr:
     end = scope.right if right else scope.left
-    if end != sp.oo and not _is_singular(function, scope.t, end):
+    if end != sp.oo and not is_singular(function, scope.t, end):
         return function.xreplace({scope.t: end})
     near = 1 / _STEP if end == sp.oo else end - _STEP if right else end + _STEP
     settled, unsettled = [], []
@@ -37,7 +37,7 @@ def end_value(function: sp.Expr, scope: Scope, *, right: bool) -> sp.Expr:
     return sp.Add(*settled)
 
 
-def _is_singular(function: sp.Expr, t: sp.Symbol, end: sp.Expr) -> bool:
+def is_singular(function: sp.Expr, t: sp.Symbol, end: sp.Expr) -> bool:
     critical = [p.base for p in function.atoms(sp.Pow) if not p.exp.is_positive]
     critical += [f.args[-1] for f in function.atoms(sp.log, sp.Ei, sp.Ci, sp.expint, sp.besselk)]
     if any(each.has(t) and sp.expand(each.xreplace({t: end})) == 0 for each in critical):

@@ -19,6 +19,7 @@ from symriesz.symbolic import cache, evaluation
 from symriesz.symbolic.compact import compact
 from symriesz.symbolic.definitions import defining_integrals, unused_symbol
 from symriesz.symbolic.derivation import CHECK_DIGITS, Task
+from symriesz.symbolic.endpoints import is_singular
 from symriesz.text import numbers
 from symriesz.typesetting.layout import Formula, Section, branches, sections
 from symriesz.typesetting.printer import latex
@@ -305,8 +306,9 @@ class Representer:
         for index, name in enumerate((f"eta{self.order}", "eta")):
             cases = [(relation, values[index]) for relation, values in self.special_values.items()]
             cases.append((sp.And(*self.conditions), self._formulas[index]))
-            if name != "eta1" and _may_be_singular(self._formulas[index], t):
-                cases.insert(0, (sp.Or(*(sp.Eq(t, end) for end in self._domain.ends)), sp.S.Zero))
+            for end in self._domain.ends if name != "eta1" else ():
+                if is_singular(self._formulas[index], t, end):
+                    cases.insert(0, (sp.Eq(t, end), sp.S.Zero))
             functions[name + suffix] = [
                 each for c, value in cases for each in flat_branches(value, t, c)
             ]
@@ -336,11 +338,6 @@ def _plus(formula: sp.Expr, addend: sp.Expr) -> sp.Expr:
     if isinstance(formula, sp.Piecewise):
         return sp.Piecewise(*((_plus(v, addend), c) for v, c in formula.args), evaluate=False)
     return formula + addend
-
-
-def _may_be_singular(formula: sp.Expr, t: sp.Symbol) -> bool:
-    inverted = [power for power in formula.atoms(sp.Pow) if power.exp.is_negative]
-    return any(node.has(t) for node in [*inverted, *formula.atoms(sp.log, sp.Ei, sp.Ci)])
 
 
 def _substituted(formula: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:

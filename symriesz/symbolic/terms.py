@@ -1,6 +1,5 @@
 """Sums of terms in a normal form that the integration rules can match."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
@@ -11,8 +10,6 @@ from sympy.simplify.fu import TR8
 from symriesz.symbolic.scope import LogAbs
 
 _HYPERBOLIC = sp.functions.elementary.hyperbolic.HyperbolicFunction
-# sympy's polynomials order z and z0 alike, and so by chance.
-_INDEX_ZERO = re.compile(r"\D0+$")
 
 
 def distribute(expression: sp.Expr, opens: Callable[[sp.Expr], bool]) -> list[sp.Expr]:
@@ -58,7 +55,7 @@ def hiding_functions(operation: Callable[[sp.Expr], sp.Expr], expression: sp.Exp
     hidden: dict[sp.Expr, sp.Symbol] = {}
 
     def hide(node: Any) -> sp.Expr:
-        if node.is_Rational or (node.is_Symbol and not _INDEX_ZERO.search(node.name)):
+        if node.is_Rational or node.is_Symbol:
             return node
         if node.is_Add or node.is_Mul:
             return node.func(*map(hide, node.args))
@@ -71,7 +68,13 @@ def hiding_functions(operation: Callable[[sp.Expr], sp.Expr], expression: sp.Exp
 
 
 def factored(expression: sp.Expr) -> sp.Expr:
-    return hiding_functions(sp.factor, expression)
+    # sympy ranks z and z0 alike, so their order, and with it the signs, would vary between runs.
+    tied = [s for s in expression.free_symbols if s.name[-1:] == "0" and s.name[0] != "_"]
+    apart = {symbol: sp.Symbol(f"_tied_{symbol}") for symbol in tied}
+    back = {new: old for old, new in apart.items()}
+    return hiding_functions(
+        lambda hidden: sp.factor(hidden.xreplace(apart)).xreplace(back), expression
+    )
 
 
 def as_one_fraction(expression: sp.Expr) -> sp.Expr:

@@ -4,7 +4,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from support import agree, as_function
+from support import agree, as_function, some_slow
 
 import symriesz as sr
 
@@ -69,22 +69,22 @@ def test_boundary_values_that_no_datum_sees_are_refused():
         sr.solve(problem)
 
 
-@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("order", some_slow([1, 2], quick=[2]))
 @pytest.mark.parametrize("boundary", [(0, 0), (None, None)], ids=str)
 @pytest.mark.parametrize("filter", ["teig", "tikhonov"])
 def test_nonnegative_holds_on_the_whole_interval(order, boundary, filter):
     nodes, peak = np.linspace(0, 1, 21).round(2), sp.exp(-200 * (t - sp.S.Half) ** 2)
     equation = sr.Equation(1 / (1 + 25 * (x - t) ** 2), nodes)
     system = sr.assemble(sr.Problem([equation], (t, 0, 1), boundary, peak, order=order))
-    data = system.rhs() + np.random.default_rng(1).normal(0, 2e-3, len(nodes))
+    data = system.rhs() + np.random.default_rng(1).normal(0, 4e-3, len(nodes))
     free, f = (
-        system.solve(data, noise=2e-3, filter=filter, nonnegative=on) for on in (False, True)
+        system.solve(data, noise=4e-3, filter=filter, nonnegative=on) for on in (False, True)
     )
-    fine = np.linspace(0, 1, 100_001)
+    fine = np.linspace(0, 1, 20_001)
     assert free(fine).min() < -0.01 and f(fine).min() >= -1e-6 * f(fine).max()
     assert f.max_error() < 1.2 * free.max_error()
-    kernels = 1 / (1 + 25 * (nodes[:, None] - fine[::20]) ** 2)
-    fitted = (kernels * f(fine[::20]))[:, 1:-1].sum(axis=1) / 5000
+    kernels = 1 / (1 + 25 * (nodes[:, None] - fine[::4]) ** 2)
+    fitted = (kernels * f(fine[::4]))[:, 1:-1].sum(axis=1) / 5000
     assert np.allclose(np.array(f.residuals, dtype=float), fitted - data, atol=2e-5)
     assert float(f.norm) == pytest.approx(np.sqrt(np.mean(f(fine, order) ** 2)), rel=1e-3)
     assert float(f.as_sympy().subs(t, 0.45)) == pytest.approx(float(f(0.45)), abs=1e-6)

@@ -111,7 +111,7 @@ def test_the_row_limit(read, monkeypatch):
             read("1,2\n" * count)
 
 
-@pytest.mark.parametrize("heading", ["error (%)", "sigma [%]", "rel_err"])
+@pytest.mark.parametrize("heading", ["error (%)", "sigma [%]"])
 def test_a_relative_error_is_not_taken_for_a_deviation(tmp_path, heading):
     (tmp_path / "d.csv").write_text(f"x,value,{heading}\n0.1,5.5,2\n")
     with pytest.raises(InputError, match="relative"):

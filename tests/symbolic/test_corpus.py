@@ -3,7 +3,7 @@
 import mpmath
 import pytest
 import sympy as sp
-from support import agree, assert_compiles_within_the_page, needs_pdflatex, reference
+from support import agree, assert_compiles_within_the_page, needs_pdflatex, reference, some_slow
 
 import symriesz as sr
 from symriesz.io.document import kernel_document
@@ -17,7 +17,7 @@ def derived(row):
     return sr.derive(sp.sympify(row["kernel"]), (t, row["a"], row["b"]), budget=120)
 
 
-@pytest.mark.parametrize("row", CORPUS, ids=lambda row: row["name"])
+@pytest.mark.parametrize("row", some_slow(CORPUS, quick=CORPUS[::4]), ids=lambda row: row["name"])
 def test_values_are_right_to_30_digits(row, precise):
     rep = derived(row)
     assert rep.closed_form == (row["name"] not in WITHOUT_CLOSED_FORM)

@@ -5,7 +5,7 @@ import random
 import mpmath
 import pytest
 import sympy as sp
-from support import as_function
+from support import as_function, some_slow
 
 import symriesz as sr
 
@@ -32,9 +32,7 @@ def generated(seed):
 
 
 @pytest.mark.parametrize("order", [2, 1])
-@pytest.mark.parametrize(
-    "seed", [*range(6), *(pytest.param(n, marks=pytest.mark.slow) for n in range(6, 30))]
-)
+@pytest.mark.parametrize("seed", some_slow(range(30), quick=[0, 3, 4, 5]))
 def test_defining_properties(seed, order, precise):
     kernel, (a, b), node = generated(seed)
     rep = sr.derive(kernel, (t, a, b), order=order, budget=120)

@@ -1,8 +1,10 @@
 """Formulas as LaTeX, text and source code."""
 
+import os
 import re
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -97,3 +99,11 @@ def test_source_is_zero_at_an_end_where_the_formula_is_not_finite():
     functions = {}
     exec(sr.derive("atan(x/t)", (t, 0, 1)).code("numpy"), functions)
     assert list(functions["eta2"]([0, 1], 0.5)) == [0, 0]
+
+
+def test_document_does_not_depend_on_the_hash_seed(tmp_path):
+    problem = ROOT / "derivations" / "paper_conductivity.toml"
+    for seed in "12":
+        command = [sys.executable, "-m", "symriesz", "derive", problem, "--out", tmp_path / seed]
+        subprocess.run(command, env={**os.environ, "PYTHONHASHSEED": seed}, check=True)
+    assert (tmp_path / "1").read_text() == (tmp_path / "2").read_text()
