@@ -18,7 +18,7 @@ from symriesz.progress import track
 
 # With more edges than this, double precision projects onto a fixed mesh instead of following them.
 _MOST_EDGES = 200
-_PROJECTION_PANELS, _PROJECTION_ORDER = 192, 8
+_PROJECTION_PANELS, _PROJECTION_ORDER = 128, 8
 _FEWEST_POINTS = 16
 
 

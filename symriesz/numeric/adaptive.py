@@ -114,7 +114,7 @@ class _Refiner:
         for (left, left_power), (right, right_power) in pairwise(self.edges.items()):
             halvings = min(log2(self.length / (right - left)), 30)
             plain = (self.digits + 24) / (1 + halvings / 3)
-            plain = min(max(plain, 16), self.highest_order)
+            plain = min(max(plain, 12 if self.arithmetic.bits <= 53 else 16), self.highest_order)
             cut = right if right_power == 1 else left if left_power == 1 else (left + right) / 2
             for end, power in ((left, left_power), (right, right_power)):
                 if end != cut:

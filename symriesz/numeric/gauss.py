@@ -92,7 +92,7 @@ def _multiple_rule(order: int, bits: int) -> Rule:
 def _fixed_rule(order: int, bits: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Nodes, weights and the table P_k(node), as integers in units of 2**-bits."""
     one = MPZ(1) << bits
-    start = np.polynomial.legendre.leggauss(order)[0][: order // 2]
+    start = _negative_roots(order)
     roots = elementwise(lambda root: MPZ(int(root * 2**53)) << (bits - 53), start)
     correct = 51.0
     while True:
@@ -112,6 +112,18 @@ def _fixed_rule(order: int, bits: int) -> tuple[np.ndarray, np.ndarray, np.ndarr
         np.concatenate([weights, weights[::-1]]),
         np.hstack([table, table[:, ::-1] * parity]),
     )
+
+
+def _negative_roots(order: int) -> np.ndarray:
+    """Of P_order, in doubles. NumPy's `leggauss` wakes BLAS threads, which then spin beside us."""
+    angles = np.pi * (np.arange(order // 2) + 0.75) / (order + 0.5)
+    roots = -np.cos(angles + 1 / (8 * (order + 0.5) ** 2 * np.tan(angles)))
+    for _ in range(3):
+        before, last = np.ones_like(roots), roots
+        for k in range(1, order):
+            before, last = last, ((2 * k + 1) * roots * last - k * before) / (k + 1)
+        roots = roots - last * (1 - roots * roots) / (order * (before - roots * last))
+    return roots
 
 
 def legendre_table(points: np.ndarray, count: int, bits: int) -> np.ndarray:

@@ -41,6 +41,13 @@ def timed(work, repeats=1, before=lambda: None):
     return float(np.median(times)), result
 
 
+def in_turns(work, baseline, repeats, before=lambda: None):
+    """The median times of both, taken alternately so that a drifting machine slows both alike."""
+    turns = [(timed(work, 1, before), timed(baseline)) for _ in range(repeats)]
+    ours, theirs = np.median([[first[0], second[0]] for first, second in turns], axis=0)
+    return float(ours), float(theirs), turns[-1][0][1]
+
+
 def show(caption, header, rows):
     flint = "python-flint" if accelerator.flint else "no python-flint"
     setting = f"Python {platform.python_version()}, mpmath backend {BACKEND}, {flint}"

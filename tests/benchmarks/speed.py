@@ -7,7 +7,7 @@ import sys
 import mpmath as mp
 import numpy as np
 import sympy as sp
-from harness import forget_numerical_work, reference, show, timed
+from harness import forget_numerical_work, in_turns, reference, show, timed
 
 import symriesz as sr
 from symriesz.numeric import accelerator
@@ -21,7 +21,7 @@ def assert_matches_reference(f, name, n):
     assert f.rank == row["rank"]
 
 
-def solve_afresh(name, n):
+def solve_afresh(name, n, baseline):
     problem = sr.named_problem(name, n)
     assert sr.assemble(problem).representers
 
@@ -29,7 +29,7 @@ def solve_afresh(name, n):
         f = sr.solve(problem, digits=30)
         return f, f.eigenvalues, f(sp.Rational(1, 2))
 
-    seconds, (f, *_) = timed(work, 5, forget_numerical_work)
+    *seconds, (f, *_) = in_turns(work, baseline, 5, forget_numerical_work)
     assert_matches_reference(f, name, n)
     return seconds, f
 
@@ -69,9 +69,9 @@ def new_data_vector():
         family = pytikhonov.TikhonovFamily(matrix, penalty, data, gsvd=gsvd)
         return pytikhonov.gcvmin(family)["x_lambdah"]
 
-    ours, values = timed(lambda: system.solve(data)(t), 101)
+    *seconds, values = in_turns(lambda: system.solve(data)(t), theirs, 201)
     assert np.abs(values - np.sin(t)).max() < 0.01
-    return ours, timed(theirs, 101)[0]
+    return seconds
 
 
 def main():
@@ -80,15 +80,11 @@ def main():
     def compare(work, ours, baseline, goal):
         rows.append([work, f"{ours:.3g}", f"{baseline:.3g}", f"{ours / baseline:.3g}", goal])
 
-    seconds, f = solve_afresh("tp2", 20)
+    seconds, f = solve_afresh("tp2", 20, hilbert_eigenvalues)
     goal = "1" if accelerator.flint else "3"
-    compare(
-        "test problem 2, n = 20, against eigsy", seconds, timed(hilbert_eigenvalues, 5)[0], goal
-    )
-    seconds, _ = solve_afresh("tp1", 10)
-    compare(
-        "test problem 1, n = 10, against quad", seconds, timed(by_the_papers_formulas)[0], "0.033"
-    )
+    compare("test problem 2, n = 20, against eigsy", *seconds, goal)
+    seconds, _ = solve_afresh("tp1", 10, by_the_papers_formulas)
+    compare("test problem 1, n = 10, against quad", *seconds, "0.033")
     if importlib.util.find_spec("pytikhonov"):
         compare("a new data vector, against pytikhonov", *new_data_vector(), "1")
     t = np.linspace(0, np.pi, 1000)
