@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -73,6 +74,7 @@ def _factors(expression: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
     return factors
 
 
+@lru_cache(maxsize=4096)
 def _argument(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
     expanded = hiding_functions(sp.expand, expression)
     return _shortest([expanded, sp.Mul(*_factors(expanded, t))])
@@ -152,6 +154,7 @@ def _by_each_symbol(expression: sp.Expr) -> list[sp.Expr]:
     return list(hiding_functions(collected, expression))
 
 
+@lru_cache(maxsize=4096)
 def _by_powers(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     numerator, denominator = sp.fraction(sp.together(expression))
     if not numerator.is_polynomial(symbol):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -67,7 +68,10 @@ def hiding_functions(operation: Callable[[sp.Expr], sp.Expr], expression: sp.Exp
     return result.xreplace({symbol: node for node, symbol in hidden.items()})
 
 
+@lru_cache(maxsize=4096)
 def factored(expression: sp.Expr) -> sp.Expr:
+    if not any(each.as_base_exp()[0].is_Add for each in sp.Mul.make_args(expression)):
+        return expression
     # sympy ranks z and z0 alike, so their order, and with it the signs, would vary between runs.
     tied = [s for s in expression.free_symbols if s.name[-1:] == "0" and s.name[0] != "_"]
     apart = {symbol: sp.Symbol(f"_tied_{symbol}") for symbol in tied}
