@@ -275,3 +275,6 @@ class System:
 
     def __repr__(self) -> str:
         return f"<System of {self.problem.size} data, {self.problem._domain}>"
+
+    def _repr_markdown_(self) -> str:
+        return self.problem._repr_markdown_()

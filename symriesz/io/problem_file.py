@@ -178,7 +178,7 @@ class ProblemFile:
 
 def _parse_toml(text: str, path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(text, parse_float=Decimal)
+        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "), parse_float=Decimal)
     except (ValueError, RecursionError, ArithmeticError) as error:
         hint = "; expressions such as pi/2 need quotes"
         if any(quote in text for quote in "“”„‘’"):

@@ -12,7 +12,7 @@ from decimal import Decimal
 import sympy as sp
 
 from symriesz import limits
-from symriesz.errors import InputError
+from symriesz.errors import InputError, KernelError
 
 # sympy writes out special functions of integer order, term by term.
 ORDER = 100
@@ -106,6 +106,11 @@ class Inspector:
             return self._measures[node]
         if node is sp.nan or node is sp.zoo or isinstance(node, sp.AccumBounds):
             raise InputError("the value is undefined (a division by zero, a pole or nan)")
+        if node is sp.I:
+            raise KernelError(
+                "the value is complex; treat real and imaginary parts separately, or rename a "
+                "parameter I, which is the imaginary unit"
+            )
         parts = [self._measure(argument) for argument in node.args]
         count = 1 + sum(count for count, _ in parts)
         degree = max((degree for _, degree in parts), default=1.0)

@@ -7,6 +7,7 @@ import sympy as sp
 from support import agree, as_function
 
 import symriesz as sr
+from symriesz.inversion import sampling
 
 x, t = sp.symbols("x t")
 TP2 = [
@@ -141,13 +142,11 @@ def test_double_precision_matches_high_precision_on_noisy_data(name):
     assert np.abs(quick(points) - sure(points)).max() < 10.0**-quick.digits * 3 < 1e-5
 
 
-def test_many_breakpoints_in_double_match_high_precision():
-    problem, points = sr.named_problem("deriv2", 230), np.linspace(0, 1, 50)
+def test_projection_of_kinked_kernels_matches_high_precision(monkeypatch):
+    monkeypatch.setattr(sampling, "_MOST_EDGES", 5)
+    problem, points = sr.named_problem("deriv2", 12), np.linspace(0, 1, 50)
     system = sr.assemble(problem)
     data = sr.add_noise(system.rhs(), 1e-4)
-    assert system._double.samples.projected
-    projected = system.solve(data, kappa=6)(points)
-    unprojected = sr.assemble(sr.named_problem("deriv2", 190))
-    coarser = unprojected.solve(unprojected.rhs(), kappa=6)(points)
-    assert np.abs(system.solve(system.rhs(), kappa=6)(points) - coarser).max() < 1e-3
-    assert np.abs(projected - np.exp(points)).max() < 0.01
+    quick, sure = (each.solve(data, kappa=6) for each in (system, sr.assemble(problem, digits=20)))
+    assert system._double.samples.projected and quick.dps == 16
+    assert np.abs(quick(points) - sure(points)).max() < 3 * 10.0**-quick.digits < 1e-5

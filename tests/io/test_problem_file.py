@@ -26,7 +26,11 @@ def loaded(folder, text, encoding="utf-8"):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_files_saved_on_windows_open(tmp_path, encoding):
-    text = FILE.replace("\n", "\r\n").replace("π", "pi" if encoding == "cp1252" else "π")
+    text = (
+        FILE.replace("\n", "\r\n")
+        .replace("L =", "L\xa0=")
+        .replace("π", "pi" if encoding == "cp1252" else "π")
+    )
     problem = loaded(tmp_path, text, encoding)
     assert problem.domain[1:] == (0, 2) and problem.boundary == (0, None)
     assert problem.equations[0].nodes[::2] == [sp.Rational(1, 10), sp.pi / 2]

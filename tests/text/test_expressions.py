@@ -185,3 +185,9 @@ def test_random_text_parses_or_is_refused():
         except InputError as error:
             assert "position" in str(error), text
     assert parsed > 100
+
+
+@pytest.mark.parametrize("text", ["I^2*t", "exp(I*x*t)", "sqrt(-1)", "atan2(I, 1e3999)"])
+def test_complex_values_are_refused(text):
+    with pytest.raises(InputError, match="complex"):
+        parse_expression(text)
