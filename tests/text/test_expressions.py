@@ -55,7 +55,6 @@ READINGS = {
     "α*z₀ + Δt": "alpha*z0 + Delta_t",
     "-∞": "-oo",
     "inf": "oo",
-    "2I": "2*I",
 }
 
 
