@@ -88,10 +88,7 @@ class Evidence:
         misfit = np.exp(np.minimum(log_misfit - 2 * self._log_noises, 600))
         likelihood = -(self._log_variances.sum(axis=-1) + misfit) / 2 - freedom * self._log_noises
         self.log_likelihood = log_sum(likelihood)
-        if not known and crossovers is None:
-            # All crossovers below the spectrum say the same, so their number must not count.
-            below = self._crossovers < data.log_values[-1] - 1
-            likelihood -= below * np.log(max(below.sum() / (_ODDS_OF_NO_NOISE * (~below).sum()), 1))
+        self._smallest = data.log_values[..., -1:]
         self._weights = np.exp(likelihood - likelihood.max(axis=-1, keepdims=True))
         self._weights /= self._weights.sum(axis=-1, keepdims=True)
 
@@ -106,8 +103,12 @@ class Evidence:
     @property
     def log_mean_noise(self) -> np.ndarray:
         """The log of the mean of s: if no component shows noise, near the most that could hide."""
+        # All crossovers below the spectrum say the same, so their number must not count here.
+        below = self._crossovers < self._smallest - 1
+        share = min(_ODDS_OF_NO_NOISE * (~below).sum() / max(below.sum(), 1), 1)
+        weights = self._weights * np.where(below, share, 1)
         with np.errstate(divide="ignore"):
-            return log_sum(np.log(self._weights) + self._log_noises)
+            return log_sum(np.log(weights / weights.sum()) + self._log_noises)
 
     @property
     def log_crossover(self) -> np.ndarray:
