@@ -10,6 +10,7 @@ from typing import Any
 from symriesz.cli.arguments import parse_arguments
 from symriesz.errors import SymrieszError, SymrieszWarning
 from symriesz.progress import showing
+from symriesz.symbolic.budget import warm_up
 
 _REFUSED, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
@@ -19,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="replace")
     try:
+        if arguments.command == "derive":
+            warm_up()
         with warnings.catch_warnings(), showing(not arguments.quiet):
             warnings.simplefilter("default", SymrieszWarning)
             warnings.showwarning = _show_warning

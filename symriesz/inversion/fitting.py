@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from symriesz.errors import InputError
+from symriesz.errors import InputError, RuleError
 from symriesz.inversion import rules
 from symriesz.inversion.evidence import Components, Evidence
 from symriesz.inversion.filters import Path, Tikhonov, Truncations
@@ -18,6 +18,7 @@ from symriesz.inversion.rules import Choice
 from symriesz.inversion.spectrum import Projection, Spectrum, exponentials, log_norm
 
 FEWEST_FOR_ESTIMATE = 3
+_LOG_ROUNDING_MARGIN = math.log(100)
 
 
 @dataclass(frozen=True)
@@ -116,6 +117,12 @@ class Fit:
         if options.rule == "best":
             truth = spectrum.project(spectrum.level.exact_data)
             return rules.best(path, self.amplitudes(self.projection), self.amplitudes(truth))
+        largest = data.log_sizes.max(initial=data.log_rest)
+        if not self.weighting.known and largest < self.weighting.log_noise + _LOG_ROUNDING_MARGIN:
+            raise RuleError(
+                "the boundary values alone explain the data, so every norm and residual is zero "
+                "and this rule has no answer; use kappa=0"
+            )
         return rules.HEURISTICS[str(options.rule)](path)
 
     def _automatic(self, options: Options) -> Choice:

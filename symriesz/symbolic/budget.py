@@ -91,6 +91,12 @@ def _release(worker: _Worker) -> None:
     worker.retirement.start()
 
 
+def warm_up() -> None:
+    """Let a worker load sympy while the caller does."""
+    with suppress(OSError):
+        _release(_acquire())
+
+
 @atexit.register
 def stop_idle_workers() -> None:
     for worker in list(_idle):

@@ -74,7 +74,7 @@ def _plain_limit(node: Any, scope: Scope) -> sp.Expr:
         return sp.nan
     if node.is_Mul and any(part.is_infinite for part in parts):
         return sp.Mul(
-            *(part if part.is_infinite else sp.sign(scope.number(part)) for part in parts)
+            *(part if part.is_infinite or part == 0 else scope.sign(part) for part in parts)
         )
     return node.func(*parts)
 

@@ -173,3 +173,11 @@ def test_misfit_far_above_the_stated_noise_gets_a_warning():
     equation = sr.Equation(x * t, [1, 2, 3], [1.0, 0.0, 1.0], sigma=0.01)
     with pytest.warns(sr.SymrieszWarning, match="times their noise"):
         sr.solve(sr.Problem([equation], (t, 0, 1), (0, 0)))
+
+
+@pytest.mark.parametrize("rule", ["lcurve", "gcv", "quasi-optimality"])
+def test_rules_do_not_choose_among_rounding_errors(rule):
+    system = sr.assemble(sr.named_problem("foxgood", 10))
+    for data in (None, system.rhs()):
+        with pytest.raises(sr.RuleError, match="zero"):
+            system.solve(data, rule=rule)

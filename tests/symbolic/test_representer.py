@@ -133,3 +133,8 @@ def test_formula_at_an_awkward_node_is_right_or_excluded(kernel, ends, node):
 
 def test_convergence_at_an_end_is_a_stated_condition():
     assert sr.derive(t**x * (1 - t) ** 2, (t, 0, 1)).conditions == (x > -1,)
+
+
+def test_tail_has_no_value_where_it_diverges():
+    tail = sr.derive(sp.exp(-x * t), (t, 0, sp.oo), cutoff=3).tail
+    assert (tail.subs(x, 2), tail.subs(x, -1)) == (sp.exp(-6) / 2, sp.nan)
