@@ -64,8 +64,10 @@ def _shown(representer: Representer, arguments: Namespace) -> str:
     if arguments.latex and not representer.closed_form:
         parts.insert(0, f"% {representer._status()}")
     extras = [Formula("T", "tail", representer.tail)] if representer._domain.half_infinite else []
-    if arguments.gram:
-        extras.append(Formula(r"\mathcal{G}", "gram", representer.gram_entry()))
+    if arguments.gram and isinstance(entry := representer.gram_entry(), sp.Integral):
+        parts.append("% " * arguments.latex + "No closed form was found for the Gram entry.")
+    elif arguments.gram:
+        extras.append(Formula(r"\mathcal{G}", "gram", entry))
     for extra in extras:
         t = representer._domain.t
         display = Display(t, tuple(sections([extra], t)))

@@ -137,9 +137,11 @@ def _equation(
             rf"= g{subscript} + c{subscript}$, with"
         )
         parts.append(_display(representer, [Formula(f"c{subscript}", "", shifted)]))
-    if gram:
-        entry = Formula(rf"\mathcal{{G}}{subscript}", "", representer.gram_entry())
-        parts += ["The Gram entry of two nodes is", _display(representer, [entry])]
+    if gram and isinstance(entry := representer.gram_entry(), sp.Integral):
+        parts.append("No closed form was found for the Gram entry of two nodes.")
+    elif gram:
+        formula = Formula(rf"\mathcal{{G}}{subscript}", "", entry)
+        parts += ["The Gram entry of two nodes is", _display(representer, [formula])]
     return parts
 
 

@@ -34,6 +34,11 @@ def test_derive_prints_text_or_latex(run):
     assert "quadrature" in run("derive exp(x*cos(t)) --domain 0 pi --latex").out
 
 
+def test_derive_prints_a_gram_entry_only_in_closed_form(run):
+    assert "gram = 2*x*y/945" in run("derive x*t --domain 0 1 --gram").out
+    assert run("derive exp(x*cos(t)) --domain 0 pi --gram").out.endswith("the Gram entry.\n")
+
+
 def test_solve_prints_json_with_the_reference_digits(run, precise):
     row = next(r for r in reference("solutions") if (r["problem"], r["n"]) == ("tp2", 5))
     record = json.loads(run("solve tp2 --n 5 --digits 40 --at 0.13*pi --json").out)
