@@ -117,7 +117,7 @@ class Fit:
         if options.rule == "best":
             truth = spectrum.project(spectrum.level.exact_data)
             return rules.best(path, self.amplitudes(self.projection), self.amplitudes(truth))
-        largest = data.log_sizes.max(initial=data.log_rest)
+        largest = data.log_sizes.max(initial=float(data.log_rest))
         if not self.weighting.known and largest < self.weighting.log_noise + _LOG_ROUNDING_MARGIN:
             raise RuleError(
                 "the boundary values alone explain the data, so every norm and residual is zero "
