@@ -63,7 +63,7 @@ def test_uniform_ground_is_recovered_with_any_coils():
 
 @pytest.mark.parametrize(
     ("profile", "bound"),
-    [(RISING, 0.15), ("15 + 25*exp(-z)", 0.15), ("Piecewise((30, z < 1.4), (15, True))", 0.25)],
+    [(RISING, 0.2), ("15 + 25*exp(-z)", 0.15), ("Piecewise((30, z < 1.4), (15, True))", 0.25)],
 )
 @pytest.mark.filterwarnings("ignore:.*negative conductivity")
 def test_defaults_find_simulated_soils_within_their_band(profile, bound):

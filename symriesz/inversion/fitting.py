@@ -18,6 +18,7 @@ from symriesz.inversion.rules import Choice
 from symriesz.inversion.spectrum import Projection, Spectrum, exponentials, log_norm
 
 FEWEST_FOR_ESTIMATE = 3
+_LOG_LONG_DATA = math.log(1e-22)
 _LOG_ROUNDING_MARGIN = math.log(100)
 
 
@@ -73,6 +74,19 @@ class Fit:
         if not len(self.spectrum):
             return max(floor, float(self.components.log_rest) - math.log(self.spectrum.freedom) / 2)
         return float(estimate(self.evidence))
+
+    def trusting_long_data(self) -> "Fit":
+        """Data of many digits are computed, not measured: short of a plateau, rounding is all."""
+        floor, count = self.weighting.log_noise, len(self.spectrum)
+        long = floor < self.projection.log_size + _LOG_LONG_DATA
+        if self.exact or self.weighting.known or not (long and count):
+            return self
+        if self.components.log_rest > floor + _LOG_ROUNDING_MARGIN:
+            return self
+        kept = rules.automatic(self.components, self.evidence, self.log_seen_noise, "").kappa
+        if count - kept >= FEWEST_FOR_ESTIMATE:
+            return self
+        return replace(self, weighting=replace(self.weighting, known=True))
 
     def path(self, tikhonov: bool) -> Path:
         return Tikhonov(self.components) if tikhonov else Truncations(self.components)

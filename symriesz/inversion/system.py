@@ -233,7 +233,7 @@ class System:
             elif len(spectrum) and fit.log_likelihood > best.log_likelihood + _LOG_STRONG_EVIDENCE:
                 best = fit
         assert best is not None
-        return best
+        return best.trusting_long_data()
 
     def _in_double(self, observed: Observations, options: Options) -> tuple[Fit, Choice] | None:
         """The solve in double precision, if that loses nothing or nothing else is affordable."""

@@ -129,6 +129,9 @@ def _numpy(functions: dict[str, list[Branch]], names: list[str], title: str) -> 
 
 
 class _MatlabPrinter(OctaveCodePrinter):
+    def _print_Relational(self, expr: Any) -> str:
+        return super()._print_Relational(expr).replace("!=", "~=")  # only Octave knows !=
+
     def _print_Ei(self, expr: Any) -> str:
         return f"(-real(expint({self._print(-expr.args[0])})))"
 

@@ -150,3 +150,17 @@ def test_projection_of_kinked_kernels_matches_high_precision(monkeypatch):
     quick, sure = (each.solve(data, kappa=6) for each in (system, sr.assemble(problem, digits=20)))
     assert system._double.samples.projected and quick.dps == 16
     assert np.abs(quick(points) - sure(points)).max() < 3 * 10.0**-quick.digits < 1e-5
+
+
+@pytest.mark.parametrize("n", [6, 8])
+def test_long_data_give_the_minimal_norm_solution(n, precise):
+    exact, nodes = sp.sin(3 * t) + t, sr.linspace("0.25", 2, n)
+    with mpmath.workdps(100):
+        f = as_function(exact, t)
+        data = [
+            str(mpmath.quad(lambda s, v=v: f(s) / mpmath.exp(s * v.p / v.q), [0, 1])) for v in nodes
+        ]
+    problem = sr.Problem([sr.Equation(sp.exp(-x * t), nodes, data)], (t, 0, 1), exact=exact)
+    expected = solved(sp.exp(-x * t), nodes, digits=30)("0.3")
+    assert agree(sr.solve(problem, digits=30)("0.3"), expected, 30)
+    assert agree(sr.solve(problem)("0.3"), expected, 20)

@@ -64,6 +64,10 @@ def test_matlab_source_computes_the_representer(kernel, tmp_path):
     assert np.allclose(found, np.ravel(values(rep)), rtol=1e-10), run.stderr
 
 
+def test_matlab_source_has_no_operator_of_octave():
+    assert "x ~= 0" in sr.derive("cos(x*t)", (t, 0, 1)).code("matlab")
+
+
 def test_source_needs_a_closed_form():
     with pytest.raises(sr.InputError, match="no closed form"):
         sr.derive("exp(x*cos(t))", (t, 0, 1)).code()
