@@ -21,7 +21,8 @@ def test_notebook_is_stored_with_its_output(path):
 
 
 @pytest.mark.slow
-def test_notebook_runs(path):
+def test_notebook_runs(path, monkeypatch):
+    monkeypatch.delenv("MPLBACKEND")  # so that plots are shown inline
     pytest.importorskip("nbclient")
     _, outputs = printed(runpy.run_path(FOLDER / "execute.py")["executed"](path))
     kinds = [output["output_type"] for output in outputs if output.get("name") != "stderr"]
