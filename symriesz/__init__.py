@@ -19,7 +19,6 @@ from symriesz.errors import (
 
 if TYPE_CHECKING:
     from symriesz import fdem, plots
-    from symriesz.equations import Equation, Slopes, Values
     from symriesz.experiments.sweeps import sweep
     from symriesz.inversion.lcurve import lcurve_corner
     from symriesz.inversion.solution import Solution
@@ -27,7 +26,8 @@ if TYPE_CHECKING:
     from symriesz.io.data_file import read_data
     from symriesz.io.problem_file import load_problem
     from symriesz.models.catalog import add_noise, named_problem, problem_names
-    from symriesz.problem import Problem
+    from symriesz.problem.equations import Equation, Slopes, Values
+    from symriesz.problem.problem import Problem
     from symriesz.symbolic.representer import Representer, derive
     from symriesz.text.expressions import parse_expression
     from symriesz.text.numbers import linspace
@@ -40,8 +40,8 @@ _HOMES = {
     "io.data_file": ["read_data"],
     "io.problem_file": ["load_problem"],
     "models.catalog": ["add_noise", "named_problem", "problem_names"],
-    "equations": ["Equation", "Slopes", "Values"],
-    "problem": ["Problem"],
+    "problem.equations": ["Equation", "Slopes", "Values"],
+    "problem.problem": ["Problem"],
     "symbolic.representer": ["Representer", "derive"],
     "text.expressions": ["parse_expression"],
     "text.numbers": ["linspace"],

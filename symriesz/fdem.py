@@ -12,7 +12,6 @@ import numpy as np
 from symriesz import limits
 from symriesz.errors import InputError, collecting_doubts, warn
 from symriesz.io.surveys import Survey, read_survey
-from symriesz.io.writing import csv_text, write_text
 from symriesz.models import conductivity, soundings
 from symriesz.models.coils import Coil
 from symriesz.models.conductivity import forward, forward_layered, kernel, problem
@@ -20,6 +19,7 @@ from symriesz.models.flags import flags_for
 from symriesz.models.readings import per_coil, readings_table
 from symriesz.progress import showing
 from symriesz.text import numbers
+from symriesz.text.writing import csv_text, write_text
 
 __all__ = [
     "Coil", "Profiles", "Survey", "forward", "forward_layered", "invert", "kernel", "problem",

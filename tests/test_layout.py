@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from support import ROOT
 
 LAYERS = (
-    "_version errors limits progress text numeric domain typesetting equations problem symbolic "
+    "_version errors limits progress text numeric display problem symbolic "
     "inversion models io fdem plots experiments cli __main__ __init__"
 )
 PACKAGE = ROOT / "symriesz"

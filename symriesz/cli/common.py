@@ -7,8 +7,8 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 
 from symriesz.errors import InputError
-from symriesz.io.writing import check_writable, write_text
 from symriesz.text import numbers
+from symriesz.text.writing import check_writable, write_text
 
 _MOST_JOBS = 256
 

@@ -6,13 +6,13 @@ from typing import Any
 import sympy as sp
 
 from symriesz.cli.common import check_outputs, emit
+from symriesz.display.layout import Formula, sections
+from symriesz.display.typeset import Display
 from symriesz.errors import InputError
 from symriesz.io import document
 from symriesz.io.problem_file import ProblemFile
 from symriesz.symbolic.representer import Representer, derive
 from symriesz.text.expressions import parse_expression, parse_with_values
-from symriesz.typesetting.layout import Formula, sections
-from symriesz.typesetting.typeset import Display
 
 
 def run(arguments: Namespace) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 
 from symriesz import fdem, plots
 from symriesz.cli.common import check_outputs, emit
+from symriesz.display.figures import new_figure, plot_format, save_figure
 from symriesz.errors import InputError
 from symriesz.text import numbers
 
@@ -15,7 +16,7 @@ from symriesz.text import numbers
 def run(arguments: Namespace) -> None:
     check_outputs([arguments.out, arguments.plot], arguments.survey)
     if arguments.plot:
-        plots._format_of(arguments.plot)
+        plot_format(arguments.plot)
     survey = fdem.read_survey(
         arguments.survey,
         device=arguments.device,
@@ -33,12 +34,12 @@ def run(arguments: Namespace) -> None:
     )
     emit(profiles.to_csv(), arguments.out)
     if arguments.plot:
-        figure, axes = plots._figure(1, 2)
+        figure, axes = new_figure(1, 2)
         plots.section(profiles, axes[0])
         plots.profile(profiles, axes[1], sounding=arguments.sounding).set_title(
             f"sounding {arguments.sounding}"
         )
-        plots._save(figure, arguments.plot)
+        save_figure(figure, arguments.plot)
     print(
         f"{len(profiles.misfit):,} soundings, {len(survey.coils)} coil pairs, "
         f"noise {profiles.noise}, "

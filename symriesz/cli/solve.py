@@ -11,15 +11,16 @@ import sympy as sp
 
 from symriesz import plots
 from symriesz.cli.common import check_outputs, emit
+from symriesz.display.figures import new_figure, plot_format, save_figure
 from symriesz.errors import InputError
 from symriesz.inversion import summary
 from symriesz.inversion.solution import Solution
 from symriesz.inversion.system import DEFAULT_DIGITS, assemble
 from symriesz.io.problem_file import ProblemFile
-from symriesz.io.writing import csv_text
 from symriesz.models.catalog import add_noise, named_problem, problem_names
-from symriesz.problem import Problem
+from symriesz.problem.problem import Problem
 from symriesz.text import numbers
+from symriesz.text.writing import csv_text
 
 _POINTS_SHOWN, _POINTS_WRITTEN = 11, 201
 _OPTIONS = ("rule", "kappa", "filter", "alpha", "noise", "noise_norm", "tau", "nonnegative")
@@ -29,12 +30,12 @@ def run(arguments: Namespace) -> None:
     problem, inputs = _problem(arguments)
     check_outputs([arguments.out, arguments.plot], inputs)
     if arguments.plot:
-        plots._format_of(arguments.plot)
+        plot_format(arguments.plot)
     if "%" in (arguments.noise or ""):
         raise InputError(
             "--noise is a standard deviation, in the unit of the data; not a percentage"
         )
-    domain = problem._domain
+    domain = problem.interval
     if arguments.at:
         points = [domain.inside(text, beyond=True) for text in arguments.at]
     else:
@@ -53,9 +54,9 @@ def run(arguments: Namespace) -> None:
         header = [str(domain.t), "f", *list(columns)[2:]]
         emit(csv_text(header, zip(*columns.values())), arguments.out)
     if arguments.plot:
-        figure, (ax,) = plots._figure()
+        figure, (ax,) = new_figure()
         plots.solution(f, ax, band=not f._fit.exact)
-        plots._save(figure, arguments.plot)
+        save_figure(figure, arguments.plot)
     if arguments.json:
         print(json.dumps(_record(f, digits) | columns, indent=2))
         return

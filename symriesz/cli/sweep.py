@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from symriesz.cli.common import check_outputs, emit, executor
 from symriesz.experiments.sweeps import Trial, sweep
-from symriesz.io.writing import csv_text
+from symriesz.text.writing import csv_text
 
 
 def run(arguments: Namespace) -> None:

@@ -15,7 +15,7 @@ from symriesz.inversion.system import assemble, solve
 from symriesz.models.catalog import named_problem
 from symriesz.numeric.inputs import binary
 from symriesz.numeric.lambdified import Family
-from symriesz.problem import Problem
+from symriesz.problem.problem import Problem
 from symriesz.progress import track
 
 TITLES = {"tp1": "Test problem 1", "tp2": "Test problem 2", "fdem1": "Geophysical test function 1"}
@@ -49,7 +49,7 @@ def accuracy_table(
 
 
 def exact_on(problem: Problem, points: np.ndarray) -> np.ndarray:
-    return Family(problem.exact, problem._domain.t).rough(binary(points)).value[0]
+    return Family(problem.exact, problem.interval.t).rough(binary(points)).value[0]
 
 
 def precise_solution(problem: Problem, digits: int | None = None) -> tuple[Solution, str]:

@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from symriesz.equations import Equation
 from symriesz.inversion.functions import Functions
 from symriesz.inversion.system import System, assemble
 from symriesz.numeric.arithmetic import DOUBLE
 from symriesz.numeric.gauss import gauss_rule
 from symriesz.numeric.inputs import binary
 from symriesz.numeric.lambdified import Family
-from symriesz.problem import Problem
+from symriesz.problem.equations import Equation
+from symriesz.problem.problem import Problem
 
 _GAUSS_ORDER = 20
 
@@ -45,7 +45,7 @@ def galerkin(problem: Problem, equations: int | None = None) -> Discretized:
 
     This is the discretization of `baart` in Hansen's Regularization Tools, with accurate integrals.
     """
-    domain, blocks = problem._domain, problem._blocks[:equations]
+    domain, blocks = problem.interval, problem.blocks[:equations]
     n = blocks[0].size
     points, t_weights = _cells(float(domain.left), float(domain.right), n)
     matrices, data = [], []
@@ -68,15 +68,15 @@ def galerkin(problem: Problem, equations: int | None = None) -> Discretized:
 def linear_splines(system: System) -> Discretized:
     """Collocation of a piecewise linear f - γ, with an inner knot for each node."""
     problem = system.problem
-    a, b = float(problem._domain.left), float(problem._domain.right)
-    count = problem._blocks[0].size + 1
+    a, b = float(problem.interval.left), float(problem.interval.right)
+    count = problem.blocks[0].size + 1
     points, weights = _cells(a, b, count)
     rising = gauss_rule(_GAUSS_ORDER, DOUBLE).nodes
     rows = []
-    for block in problem._blocks:
+    for block in problem.blocks:
         (nodes,) = block.nodes.values()
         values = _kernel_values(
-            block.kernel, problem._domain.t, np.array(nodes, dtype=float), points
+            block.kernel, problem.interval.t, np.array(nodes, dtype=float), points
         )
         rows.append(
             (values @ (weights * rising))[:, :-1] + (values @ (weights * (1 - rising)))[:, 1:]

@@ -6,7 +6,6 @@ import mpmath
 import numpy as np
 
 from symriesz import plots
-from symriesz.equations import Equation
 from symriesz.experiments.accuracy import QUOTED, TITLES, accuracy_table, scientific
 from symriesz.experiments.comparisons import InDoubles
 from symriesz.experiments.findings import Findings, Settings, Verdict
@@ -14,7 +13,8 @@ from symriesz.experiments.table import Table
 from symriesz.inversion.solution import Solution
 from symriesz.inversion.system import assemble, solve
 from symriesz.models.catalog import named_problem
-from symriesz.problem import Problem
+from symriesz.problem.equations import Equation
+from symriesz.problem.problem import Problem
 from symriesz.text.numbers import linspace
 
 _QUOTED_CONDITIONS = {5: 2.2e18, 10: 6.9e32, 20: 1.1e19}
@@ -38,11 +38,9 @@ def representers(_: Settings) -> Findings:
     systems = {name: assemble(problem) for name, problem in _illustrated().items()}
     rows, largest = [], 0.0
     for name, system in systems.items():
-        for number, (block, found) in enumerate(
-            zip(system.problem._blocks, system.representers), 1
-        ):
+        for number, (block, found) in enumerate(zip(system.problem.blocks, system.representers), 1):
             assert found is not None
-            ((symbol, nodes),), ends = block.nodes.items(), list(system.problem._domain.ends)
+            ((symbol, nodes),), ends = block.nodes.items(), list(system.problem.interval.ends)
             values = [
                 v
                 for x in nodes

@@ -5,12 +5,12 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from symriesz import plots
+from symriesz.display.figures import new_figure, save_figure
 from symriesz.errors import InputError, MissingExtraError, collecting_doubts, warn
 from symriesz.experiments import contests, noise_free, noisy
 from symriesz.experiments.findings import Findings, Settings
-from symriesz.io.writing import check_writable, write_text
 from symriesz.progress import track
+from symriesz.text.writing import check_writable, write_text
 
 EXPERIMENTS: dict[str, Callable[[Settings], Findings]] = {
     "representers": noise_free.representers,
@@ -61,12 +61,12 @@ def run(names: Sequence[str], settings: Settings, folder: Path | None = None) ->
             if folder is None:
                 continue
             try:
-                figure, axes = plots._figure(*findings.panels)
+                figure, axes = new_figure(*findings.panels)
             except MissingExtraError as missing:
                 unplotted = missing
             else:
                 findings.draw(axes)
-                plots._save(figure, folder / f"{name}.png")
+                save_figure(figure, folder / f"{name}.png")
         sections.append(_section(name, findings, folder, plotted=unplotted is None))
     if folder is not None:
         write_text(

@@ -12,7 +12,7 @@ from symriesz.inversion.system import System, assemble
 from symriesz.models.catalog import add_noise, named_problem
 from symriesz.numeric.inputs import binary
 from symriesz.numeric.lambdified import Family
-from symriesz.problem import Problem
+from symriesz.problem.problem import Problem
 from symriesz.progress import showing, track
 from symriesz.text import numbers
 
@@ -90,7 +90,7 @@ def noisy_data(system: System, delta: float, seed: int, shifted: bool) -> tuple[
 
 def exact_values(problem: Problem, count: int = _ERROR_POINTS) -> tuple[np.ndarray, np.ndarray]:
     """The midpoints of equal cells, and the exact solution there."""
-    domain = problem._domain
+    domain = problem.interval
     if problem.exact is None:
         raise InputError("errors need a problem with an exact solution")
     t = np.linspace(float(domain.left), float(domain.right), 2 * count + 1)[1::2]

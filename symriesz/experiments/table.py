@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from symriesz.io.writing import csv_text
-from symriesz.typesetting.printer import escape
+from symriesz.display.printer import escape
+from symriesz.text.writing import csv_text
 
 FORMATS = ("text", "csv", "latex")
 _SCIENTIFIC = re.compile(r"(<?)(-?[0-9.]+)e([+-]?[0-9]+)")

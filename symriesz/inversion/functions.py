@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from symriesz import limits
-from symriesz.domain import END_SLACK
 from symriesz.errors import InputError
 from symriesz.inversion.space import Space
 from symriesz.numeric.arithmetic import to_mpf
 from symriesz.numeric.lambdified import as_fractions
 from symriesz.numeric.mesh import Mesh
 from symriesz.numeric.series import Series, antiderivative, interpolant
+from symriesz.problem.domain import END_SLACK
 from symriesz.text import numbers
 
 

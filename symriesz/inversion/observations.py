@@ -9,7 +9,7 @@ import numpy as np
 from symriesz.errors import InputError
 from symriesz.inversion.level import Level
 from symriesz.numeric.lambdified import evaluate_constants
-from symriesz.problem import Problem
+from symriesz.problem.problem import Problem
 from symriesz.text import numbers
 from symriesz.text.data import Data, parse_data
 
@@ -53,13 +53,13 @@ class Observations:
         self._log_rounding = np.full(problem.size, -np.inf)
         if data is not None:
             self._read(data)
-        for block in problem._blocks if data is None else ():
+        for block in problem.blocks if data is None else ():
             if isinstance(block.rhs, Data):
                 self._log_rounding[block.rows] = block.rhs.log_rounding
         if not explicit and not np.isfinite(self._log_rounding).any():
             self._find_counts()
         self._model_digits = [
-            b.digits if data is None else b.digits_for_data for b in problem._blocks
+            b.digits if data is None else b.digits_for_data for b in problem.blocks
         ]
         self.deviations = self._deviations(noise, noise_norm)
         self.is_exact = self.deviations is None and not np.isfinite(self._log_rounding).any()
@@ -67,7 +67,7 @@ class Observations:
 
     def _find_counts(self) -> None:
         """Treat them as floats would be, so that their noise is estimated."""
-        for block in self._problem._blocks:
+        for block in self._problem.blocks:
             values = (
                 getattr(block.rhs, "values", ())
                 if self._values is None
@@ -80,7 +80,7 @@ class Observations:
                     self._log_rounding[block.rows] = math.log(largest) + _LOG_DOUBLE_ROUNDING
 
     def _read(self, data: Any) -> None:
-        blocks = self._problem._blocks
+        blocks = self._problem.blocks
         if isinstance(data, list | tuple) and data and all(map(numbers.is_sequence, data)):
             sizes = [len(each) for each in data]
             if sizes != [block.size for block in blocks]:
@@ -118,7 +118,7 @@ class Observations:
         if all(equation.sigma is None for equation in equations):
             return None
         # Point values without a sigma are as good as known; an equation without one is a slip.
-        for number, (equation, block) in enumerate(zip(equations, self._problem._blocks), 1):
+        for number, (equation, block) in enumerate(zip(equations, self._problem.blocks), 1):
             if equation.sigma is None and block.derivative is None:
                 raise InputError(
                     f"equation {number} has no sigma, but others do; give it one, or give noise"
@@ -138,7 +138,7 @@ class Observations:
         """The size of each datum and of its boundary term; not far below others of its equation."""
         log_abs = level.arithmetic.log_abs
         scales = np.maximum(log_abs(self.at(level)), log_abs(level.base_data))
-        for block in self._problem._blocks:
+        for block in self._problem.blocks:
             rows = level.samples.exponents[block.rows] * math.log(2)
             largest = (scales[block.rows] - rows)[level.samples.nonzero[block.rows]].max(
                 initial=-np.inf
@@ -160,7 +160,7 @@ class Observations:
         """The error that each datum has at least: from rounding, in the data or in this level."""
         scales = self._log_scales(level)
         errors = np.maximum(self._log_rounding, scales - level.error_digits * math.log(10))
-        for block, digits in zip(self._problem._blocks, self._model_digits):
+        for block, digits in zip(self._problem.blocks, self._model_digits):
             relative = (
                 self._log_rounding[block.rows] - np.maximum(scales[block.rows], -1e300)
             ).max()

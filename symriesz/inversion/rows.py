@@ -13,7 +13,7 @@ from symriesz.numeric.inputs import Constants, binary
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.quadrature import integrals
 from symriesz.numeric.roots import derivative
-from symriesz.problem import Block, Problem
+from symriesz.problem.problem import Block, Problem
 from symriesz.symbolic.evaluation import holds_at
 from symriesz.symbolic.representer import Representer
 from symriesz.symbolic.terms import distribute
@@ -47,7 +47,7 @@ class Rows:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.space = Space.of(problem)
-        self.blocks = problem._blocks
+        self.blocks = problem.blocks
         t = self.space.domain.t
         self.kernels = [
             Family(block.kernel, t, {name: Constants(each) for name, each in block.nodes.items()})
@@ -83,10 +83,10 @@ class Rows:
         """Closed forms at the nodes where they hold, and quadrature at the others."""
         groups = []
         for group, representer in zip(self.by_quadrature, self.representers):
-            if representer is None or representer._found.formulas[0].has(*_SLOW_FUNCTIONS):
+            if representer is None or representer.derivation.formulas[0].has(*_SLOW_FUNCTIONS):
                 groups.append(group)
                 continue
-            found, space = representer._found, self.space
+            found, space = representer.derivation, self.space
             holds = holds_at(found, group.family, space.domain.ends, space.order, with_eta=False)
             closed = Group(group.rows, group.family.of(found.formulas[0]), list(found.formulas[2:]))
             holds &= ~_cancels(closed.family, space)

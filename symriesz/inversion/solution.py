@@ -128,7 +128,7 @@ class Solution(Function):
     @property
     def boundary(self) -> tuple[mpmath.mpf, mpmath.mpf]:
         """f(a) and f(b), as given or as estimated."""
-        left, right = self(list(self.problem._domain.ends))
+        left, right = self(list(self.problem.interval.ends))
         return left, right
 
     @property
@@ -187,7 +187,7 @@ class Solution(Function):
     def _errors(self, points: int) -> np.ndarray:
         if self.problem.exact is None:
             raise InputError("the error needs the exact solution; give exact= in the problem")
-        domain, arithmetic = self.problem._domain, self._spectrum.level.arithmetic
+        domain, arithmetic = self.problem.interval, self._spectrum.level.arithmetic
         count = numbers.integer(points, "points", 2, 100_000)
         left, right = as_fractions(domain.ends, 3 * arithmetic.bits)
         places = [left + (right - left) * Fraction(index, count - 1) for index in range(count)]

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import sympy as sp
 
-from symriesz.domain import Domain
-from symriesz.problem import Problem
+from symriesz.problem.domain import Domain
+from symriesz.problem.problem import Problem
 from symriesz.symbolic.definitions import green_branches
 from symriesz.symbolic.derivation import Task
 
@@ -32,9 +32,9 @@ class Space:
         unknown = [value is None for value in problem.boundary]
         if problem.order == 2 or not any(unknown):
             free = tuple(shape for shape, is_free in zip(((1, 0), (0, 1)), unknown) if is_free)
-            return cls(problem._domain, problem.order, (left, right), free)
+            return cls(problem.interval, problem.order, (left, right), free)
         level, drift = left + right, (0, 1) if unknown[1] else (-1, 0)
-        return cls(problem._domain, 1, (level, level), ((1, 1),) if all(unknown) else (), drift)
+        return cls(problem.interval, 1, (level, level), ((1, 1),) if all(unknown) else (), drift)
 
     @cached_property
     def free_shapes(self) -> np.ndarray:

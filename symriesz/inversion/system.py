@@ -18,7 +18,7 @@ from symriesz.inversion.rules import Choice
 from symriesz.inversion.solution import Solution
 from symriesz.inversion.spectrum import Spectrum
 from symriesz.numeric.arithmetic import DOUBLE, to_mpf
-from symriesz.problem import Problem
+from symriesz.problem.problem import Problem
 from symriesz.progress import showing
 from symriesz.symbolic.representer import Representer
 from symriesz.text import numbers
@@ -61,7 +61,7 @@ def assemble(
         digits = numbers.integer(digits, "digits", 1, limits.DIGITS)
     if dps is not None:
         dps = numbers.integer(dps, "dps", 10, limits.WORKING_DIGITS)
-    return System(problem if order is None else problem._with_order(order), digits, dps, progress)
+    return System(problem if order is None else problem.with_order(order), digits, dps, progress)
 
 
 def solve(
@@ -274,7 +274,7 @@ class System:
             level = precision.level_at(self._rows, level.digits + lacking + 5)
 
     def __repr__(self) -> str:
-        return f"<System of {self.problem.size} data, {self.problem._domain}>"
+        return f"<System of {self.problem.size} data, {self.problem.interval}>"
 
     def _repr_markdown_(self) -> str:
         return self.problem._repr_markdown_()

@@ -6,14 +6,14 @@ from typing import Any
 
 import sympy as sp
 
+from symriesz.display.layout import Formula, sections
+from symriesz.display.lines import definition_rows
+from symriesz.display.printer import escape, latex
+from symriesz.display.statement import problem_rows
+from symriesz.display.typeset import Display
 from symriesz.io.problem_file import ProblemFile
 from symriesz.symbolic.definitions import green_branches, unused_symbol
 from symriesz.symbolic.representer import Representer, derive
-from symriesz.typesetting.layout import Formula, sections
-from symriesz.typesetting.lines import definition_rows
-from symriesz.typesetting.printer import escape, latex
-from symriesz.typesetting.statement import problem_rows
-from symriesz.typesetting.typeset import Display
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[margin=25mm]{geometry}

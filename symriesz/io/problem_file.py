@@ -11,10 +11,10 @@ from typing import Any
 import sympy as sp
 
 from symriesz import limits
-from symriesz.equations import Equation, Slopes, Values
 from symriesz.errors import InputError
 from symriesz.io.data_file import read_data
-from symriesz.problem import Problem
+from symriesz.problem.equations import Equation, Slopes, Values
+from symriesz.problem.problem import Problem
 from symriesz.text import numbers
 from symriesz.text.data import written_decimal
 from symriesz.text.decoding import FilePath, read_text
@@ -38,8 +38,10 @@ def load_problem(path: FilePath) -> Problem:
 
 
 class ProblemFile:
-    def __init__(self, path: FilePath) -> None:
-        self.path = Path(path)
+    """`count` replaces that of each range of nodes."""
+
+    def __init__(self, path: FilePath, count: int | None = None) -> None:
+        self.path, self._count = Path(path), count
         self._table = _parse_toml(read_text(path, limit=limits.PROBLEM_FILE_BYTES), self.path)
         self.data_paths: list[Path] = []
         self.parameters: dict[str, sp.Expr] = {}
@@ -124,6 +126,11 @@ class ProblemFile:
         keys = _EQUATION_KEYS if kind is Equation else _POINT_KEYS
         nodes_key, values_key = keys[-4:-2]
         _check_keys(entry, keys, keys[:-4])
+        if self._count and kind is Equation and not _is_resizable(entry):
+            raise InputError(
+                "its nodes or values are listed, so their number cannot change; write "
+                "nodes = { from = A, to = B, count = N }, and rhs as an expression or exact"
+            )
         sigma = self._value(entry.get("sigma"))
         if "data" in entry:
             if nodes_key in entry or values_key in entry:
@@ -154,7 +161,7 @@ class ProblemFile:
             return {name: self._nodes(each) for name, each in given.items()}
         _check_keys(given, _RANGE_KEYS, _RANGE_KEYS)
         return numbers.linspace(
-            self._value(given["from"]), self._value(given["to"]), given["count"]
+            self._value(given["from"]), self._value(given["to"]), self._count or given["count"]
         )
 
     def _data_path(self, given: Any) -> Path:
@@ -174,6 +181,16 @@ class ProblemFile:
             cutoff,
             boundary if isinstance(boundary, list) else None,
         )
+
+
+def _is_resizable(entry: Mapping[str, Any]) -> bool:
+    """Whether an equation has a range of nodes, and nothing that is listed node by node."""
+    nodes = entry.get("nodes")
+    if not isinstance(nodes, dict):
+        return False
+    columns = [nodes] if "count" in nodes else list(nodes.values())
+    listed = any(isinstance(v, list) for v in (*columns, entry.get("rhs"), entry.get("sigma")))
+    return not listed and any(isinstance(column, dict) for column in columns)
 
 
 def _parse_toml(text: str, path: Path) -> dict[str, Any]:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from symriesz import limits
-from symriesz.equations import Equation
 from symriesz.errors import InputError
-from symriesz.problem import Problem
+from symriesz.problem.equations import Equation
+from symriesz.problem.problem import Problem
 from symriesz.text import numbers
 from symriesz.text.data import parse_data
 

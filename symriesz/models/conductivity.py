@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symriesz.equations import Equation
 from symriesz.errors import InputError
 from symriesz.models.coils import Coil
 from symriesz.models.readings import readings_table
@@ -19,7 +18,8 @@ from symriesz.numeric.arithmetic import DOUBLE
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.quadrature import integrals
-from symriesz.problem import Problem
+from symriesz.problem.equations import Equation
+from symriesz.problem.problem import Problem
 from symriesz.text import numbers
 
 DEPTH, HEIGHT = sp.symbols("z h", nonnegative=True)

@@ -13,13 +13,13 @@ from functools import lru_cache
 import numpy as np
 import sympy as sp
 
-from symriesz.equations import Equation
 from symriesz.errors import RuleError
 from symriesz.inversion.batch import Batch, Results
 from symriesz.inversion.system import System, assemble
 from symriesz.models import conductivity
 from symriesz.models.coils import Coil
-from symriesz.problem import Problem
+from symriesz.problem.equations import Equation
+from symriesz.problem.problem import Problem
 from symriesz.progress import track
 
 # c as a share of the shortest spacing, and the cutoff as a multiple of the longest.

@@ -17,7 +17,7 @@ import sympy as sp
 from symriesz.errors import KernelError, PrecisionError, SymrieszError
 from symriesz.numeric.arithmetic import BITS_PER_DIGIT, Arithmetic, Multiple
 from symriesz.numeric.breakpoints import breakpoints
-from symriesz.numeric.gauss import allowed_order, gauss_rule
+from symriesz.numeric.gauss import TAIL_TERMS, allowed_order, gauss_rule
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family, as_fractions
 from symriesz.numeric.mesh import Mesh, Panel, log2
@@ -51,10 +51,17 @@ def edges_for(
 
 
 def resolve(
-    families: Sequence[Family], edges: dict[Fraction, int], arithmetic: Arithmetic
+    families: Sequence[Family],
+    edges: dict[Fraction, int],
+    arithmetic: Arithmetic,
+    integrations: int = TAIL_TERMS,
+    density: Family | None = None,
 ) -> Sampled:
-    """Sample `families` between `edges`, on a mesh that resolves them to the target."""
-    refiner = _Refiner(edges, arithmetic)
+    """Sample `families` between `edges`, on a mesh that resolves them to the target.
+
+    It resolves that many repeated `integrations` of them too, in the variable of the `density`.
+    """
+    refiner = _Refiner(edges, arithmetic, max(integrations, TAIL_TERMS), density)
     # Solutions hold a straight line too, which a mapped panel must resolve like any function.
     stack = _Stack([*families, Family(sp.S.One)])
     panels = refiner.first_panels()
@@ -64,7 +71,7 @@ def resolve(
         panels = [leaf.panel for leaf in refiner.refine(scouts, refiner.sample(scouts, panels))]
     leaves = refiner.refine(stack, refiner.sample(stack, panels))
     samples = np.hstack([leaf.samples for leaf in leaves])
-    mesh = Mesh([leaf.panel for leaf in leaves], arithmetic)
+    mesh = Mesh([leaf.panel for leaf in leaves], arithmetic, density)
     cuts = stack.starts[1:]
     return Sampled(mesh, np.split(samples, cuts)[:-1], np.split(_total_mass(leaves), cuts)[:-1])
 
@@ -102,8 +109,14 @@ def _total_mass(leaves: Sequence[_Leaf]) -> np.ndarray:
 
 
 class _Refiner:
-    def __init__(self, edges: dict[Fraction, int], arithmetic: Arithmetic) -> None:
-        self.edges = edges
+    def __init__(
+        self,
+        edges: dict[Fraction, int],
+        arithmetic: Arithmetic,
+        integrations: int,
+        density: Family | None,
+    ) -> None:
+        self.edges, self.integrations, self.density = edges, integrations, density
         self.arithmetic = arithmetic
         self.length = max(edges) - min(edges)
         self.digits = arithmetic.target / BITS_PER_DIGIT
@@ -124,7 +137,7 @@ class _Refiner:
 
     def sample(self, stack: _Stack, panels: Sequence[Panel]) -> list[_Leaf]:
         arithmetic = self.arithmetic
-        mesh = Mesh(panels, arithmetic)
+        mesh = Mesh(panels, arithmetic, self.density)
         log_weights = arithmetic.magnitude(mesh.weights)
         families = list(stack.families)
         if isinstance(arithmetic, Multiple) and len(mesh.weights) > 500:
@@ -137,12 +150,17 @@ class _Refiner:
         for panel, columns in zip(panels, mesh.slices):
             block, jacobian = samples[:, columns], mesh.jacobian[columns]
             tail = gauss_rule(panel.order, arithmetic).tail
-            if panel.power == 1:
+            # Each further integration multiplies by about the offset. On a plain panel that raises
+            # the degree by one, for which the terms of the tail leave some room.
+            power = self.integrations - (TAIL_TERMS if panel.power == 1 else 1)
+            if mesh.is_linear(panel) and not power:
                 tails = arithmetic.magnitude(arithmetic.matmul(block, tail)) + log2(panel.reach)
             else:
-                # Three more integrations follow, and each multiplies by about the offset.
                 offsets = mesh.points.offsets[columns]
-                factor = jacobian * ((offsets / np.abs(offsets).max()) ** 3 + 1)
+                growth = (offsets / np.abs(offsets).max()) ** power
+                if self.density is not None:
+                    growth = growth * jacobian / jacobian.max()
+                factor = jacobian * (growth + 1)
                 tails = arithmetic.magnitude(arithmetic.matmul(block * factor, tail))
             mass = np.logaddexp2.reduce(masses[:, columns], axis=1)
             leaves.append(_Leaf(panel, block, mass, tails.max(axis=1)))

@@ -13,6 +13,7 @@ from symriesz.errors import PrecisionError
 from symriesz.numeric.arithmetic import Arithmetic
 from symriesz.numeric.gauss import gauss_rule
 from symriesz.numeric.inputs import Constants, Offsets
+from symriesz.numeric.lambdified import Family
 
 ZERO, HALF, ONE = Fraction(0), Fraction(1, 2), Fraction(1)
 
@@ -96,11 +97,16 @@ class Panel:
 
 
 class Mesh:
-    """Panels in increasing order, with their points in one arithmetic."""
+    """Panels in increasing order, with their points in one arithmetic.
 
-    def __init__(self, panels: Sequence[Panel], arithmetic: Arithmetic) -> None:
+    With a `density` du/dt, the length and every integral are in u, and the points stay in t.
+    """
+
+    def __init__(
+        self, panels: Sequence[Panel], arithmetic: Arithmetic, density: Family | None = None
+    ) -> None:
         self.panels = tuple(panels)
-        self.arithmetic = arithmetic
+        self.arithmetic, self.density = arithmetic, density
         orders = [panel.order for panel in panels]
         ends = np.cumsum(orders)
         self.slices = [slice(end - order, end) for order, end in zip(orders, ends)]
@@ -109,6 +115,8 @@ class Mesh:
         owner = np.repeat(np.arange(len(panels)), orders)
         self.points = Offsets(anchors, owner, np.concatenate(offsets))
         self.jacobian = np.concatenate(jacobians)
+        if density is not None:
+            self.jacobian = self.jacobian * density(self.points, arithmetic)[0]
         weights = np.concatenate([gauss_rule(order, arithmetic).weights for order in orders])
         self.weights = weights * self.jacobian
 
@@ -122,7 +130,13 @@ class Mesh:
 
     @cached_property
     def length(self) -> Any:
+        if self.density is not None:
+            return self.weights.sum()
         return self.arithmetic.number(self.right - self.left)
+
+    def is_linear(self, panel: Panel) -> bool:
+        """Whether the variable of integration is linear in the panel's own coordinate."""
+        return panel.power == 1 and self.density is None
 
     @cached_property
     def float_edges(self) -> tuple[list[int], np.ndarray]:

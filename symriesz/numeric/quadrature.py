@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -12,7 +13,7 @@ from symriesz.numeric.arithmetic import Arithmetic, Multiple
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.mesh import Mesh
-from symriesz.numeric.series import Series, antiderivative, green_slope
+from symriesz.numeric.series import Series, antiderivative, green_slope, interpolant
 
 _ROWS_PER_MESH = 32
 _WIDE = Multiple(512, 53)
@@ -87,30 +88,57 @@ def _folding_power(family: Family, scale: sp.Expr) -> int:
 
 
 class Integrated:
-    """The representers of sampled kernels, by cumulative integration."""
+    """The representers of sampled kernels, by cumulative integration.
+
+    They solve (-1)**order η^(2 order) = k, and their even derivatives vanish at both ends.
+    """
 
     def __init__(self, mesh: Mesh, kernel_samples: np.ndarray, order: int) -> None:
-        self._order = order
-        self._slope, at_left = green_slope(antiderivative(mesh, kernel_samples))
-        # The integrals of the kernel against the lines that are 1 at one end and 0 at the other.
-        self.moments = np.stack([-at_left, at_left + mesh.integrate(kernel_samples)], axis=1)
+        self._mesh, self._kernel_samples, self._order = mesh, kernel_samples, order
+        self._chain: list[Series] = []
+        self._slopes_at_left: list[np.ndarray] = []
+
+    def _antiderivative(self, count: int) -> Series:
+        if not count:
+            return interpolant(self._mesh, self._kernel_samples)
+        while (done := len(self._chain)) < count:
+            if done:
+                series = self._chain[-1].antiderivative()
+            else:
+                series = antiderivative(self._mesh, self._kernel_samples)
+            if done % 2 == 0:
+                series, at_left = green_slope(series)
+                self._slopes_at_left.append(at_left)
+            self._chain.append(series)
+        return self._chain[count - 1]
+
+    @cached_property
+    def moments(self) -> np.ndarray:
+        """The integrals of each kernel against Lidstone's polynomials below the order."""
+        mesh, columns = self._mesh, []
+        for done in range(0, self._order, 2):
+            self._antiderivative(done + 1)
+            rise = (
+                self._chain[done - 1].integral() if done else mesh.integrate(self._kernel_samples)
+            )
+            at_left = self._slopes_at_left[done // 2]
+            columns += [-at_left, at_left + rise]
+        return np.array(columns).reshape(-1, len(self._kernel_samples)).T
 
     def samples(self) -> np.ndarray:
         """The derivative of the representers that the norm measures, on the mesh."""
-        return self.derivative(self._order).samples()
+        return self.derivative(self._order).samples() if self._order else self._kernel_samples
 
     def derivative(self, derivative: int) -> Series:
-        """The representers or a derivative of them, up to the order of the norm."""
-        top = -self._slope if self._order == 1 else self._slope.antiderivative()
-        if derivative == self._order:
-            return top
-        slope = top if self._order == 1 else green_slope(top.antiderivative())[0]
-        return slope if derivative == 1 else slope.antiderivative()
+        """The representers or a derivative of them, up to twice the order of the norm."""
+        series = self._antiderivative(2 * self._order - derivative)
+        return -series if self._order % 2 else series
 
 
 def integrate_kernels(
     family: Family, ends: Sequence[sp.Expr], order: int, arithmetic: Arithmetic
 ) -> tuple[Integrated, np.ndarray]:
     """The representers of a family on a mesh of its own, and log2 of each kernel's L1 norm."""
-    mesh, (samples,), (mass,) = resolve([family], edges_for([family], ends, arithmetic), arithmetic)
+    edges = edges_for([family], ends, arithmetic)
+    mesh, (samples,), (mass,) = resolve([family], edges, arithmetic, 2 * order)
     return Integrated(mesh, samples, order), mass

@@ -41,7 +41,7 @@ class Series:
     def _integrand(self, index: int, terms: int) -> np.ndarray:
         """The first coefficients, on one panel, of the functions times dt/dx."""
         panel, jacobian = self.mesh.panels[index], self.mesh.jacobian[self.mesh.slices[index]]
-        if panel.power == 1:
+        if self.mesh.is_linear(panel):
             return self.coefficients[index][:, :terms] * jacobian[0]
         return _analyzed(panel, self._samples(index) * jacobian, self.mesh)[:, :terms]
 

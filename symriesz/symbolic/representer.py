@@ -9,11 +9,15 @@ import numpy as np
 import sympy as sp
 
 from symriesz import limits
-from symriesz.domain import Domain
+from symriesz.display.layout import Formula, Section, branches, sections
+from symriesz.display.printer import latex
+from symriesz.display.source import flat_branches, source
+from symriesz.display.typeset import Display, plain, wrapped
 from symriesz.errors import InputError, warn
 from symriesz.numeric.arithmetic import bits_for, to_mpf
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
+from symriesz.problem.domain import Domain
 from symriesz.progress import showing
 from symriesz.symbolic import cache, evaluation
 from symriesz.symbolic.compact import compact
@@ -21,10 +25,6 @@ from symriesz.symbolic.definitions import defining_integrals, unused_symbol
 from symriesz.symbolic.derivation import CHECK_DIGITS, Task
 from symriesz.symbolic.endpoints import is_singular
 from symriesz.text import numbers
-from symriesz.typesetting.layout import Formula, Section, branches, sections
-from symriesz.typesetting.printer import latex
-from symriesz.typesetting.source import flat_branches, source
-from symriesz.typesetting.typeset import Display, plain, wrapped
 
 
 def derive(
@@ -55,7 +55,7 @@ def derive(
     seconds = 0.0 if budget == 0 else numbers.positive_float(budget, "budget")
     with showing(progress):
         representer = Representer(value, interval, numbers.integer(order, "order", 1, 2), seconds)
-    if representer._found.timed_out and not representer.closed_form and seconds:
+    if representer.derivation.timed_out and not representer.closed_form and seconds:
         warn(f"no closed form for {value} within {seconds:g} s; quadrature is used. Raise budget=")
     return representer
 
@@ -72,12 +72,12 @@ class Representer:
         self.kernel, self.order = kernel, order
         self._domain, self._budget = domain, budget
         self._task = Task(kernel, domain.t, domain.left, domain.right, order)
-        self._found = cache.derivation(self._task, budget)
+        self.derivation = cache.derivation(self._task, budget)
         self._checked: dict[tuple[sp.Expr, ...], bool] = {}
 
     @cached_property
     def _formulas(self) -> list[sp.Expr]:
-        return _with_integrals(self._found.formulas, self._task, self._found.remainder)
+        return _with_integrals(self.derivation.formulas, self._task, self.derivation.remainder)
 
     @property
     def eta(self) -> sp.Expr:
@@ -97,19 +97,19 @@ class Representer:
     @property
     def closed_form(self) -> bool:
         """Whether every term of the kernel was integrated in closed form."""
-        return bool(self._found.remainder == 0)
+        return bool(self.derivation.remainder == 0)
 
     @property
     def conditions(self) -> tuple[sp.Basic, ...]:
         """What the formulas assume beyond the symbols' own assumptions."""
-        return self._found.conditions
+        return self.derivation.conditions
 
     @property
     def special_values(self) -> dict[sp.Basic, tuple[sp.Expr, sp.Expr]]:
         """For each value at which the formulas are 0/0, the limits of (η^(order), η)."""
         found = {}
-        for symbol, value, *formulas in self._found.special:
-            remainder = self._found.remainder.xreplace({symbol: value})
+        for symbol, value, *formulas in self.derivation.special:
+            remainder = self.derivation.remainder.xreplace({symbol: value})
             top, eta, *_ = _with_integrals(formulas, self._task, remainder)
             found[sp.Eq(symbol, value, evaluate=False)] = (top, eta)
         return found
@@ -221,7 +221,7 @@ class Representer:
             found = evaluation.values_of(kernel.of(self.eta2), places, bits)
         elif self._holds(point):
             found = evaluation.closed_values(
-                self._found, kernel, self.order, derivative, places, bits
+                self.derivation, kernel, self.order, derivative, places, bits
             )
         else:
             found = evaluation.quadrature_values(
@@ -252,7 +252,9 @@ class Representer:
         key = tuple(point.values())
         if key not in self._checked:
             ends = self._domain.at(point).ends
-            holds = evaluation.holds_at(self._found, self._family(point), ends, self.order, True)
+            holds = evaluation.holds_at(
+                self.derivation, self._family(point), ends, self.order, True
+            )
             self._checked[key] = bool(holds[0])
         return self._checked[key]
 
@@ -278,13 +280,14 @@ class Representer:
     def _status(self) -> str:
         """How the formulas were found and checked, in a sentence or two."""
         checked = (
-            f"checked against quadrature of the defining integrals at {self._found.checks} "
-            f"sample{'s' * (self._found.checks != 1)}, to {CHECK_DIGITS} digits once in each case"
+            f"checked against quadrature of the defining integrals at {self.derivation.checks} "
+            f"sample{'s' * (self.derivation.checks != 1)}, to {CHECK_DIGITS} digits "
+            "once in each case"
         )
         if self.closed_form:
             return f"Closed form, {checked}."
-        late = " within the time budget" if self._found.timed_out else ""
-        if not self._found.checks:
+        late = " within the time budget" if self.derivation.timed_out else ""
+        if not self.derivation.checks:
             return f"No closed form was found{late}: the integrals are evaluated by quadrature."
         return (
             f"No closed form was found{late} for the terms under an integral sign, which are "
@@ -301,7 +304,9 @@ class Representer:
 
     def _code(self, language: str, suffix: str) -> str:
         if not self.closed_form:
-            raise InputError(f"{self._found.remainder} has no closed form to write; use evaluate()")
+            raise InputError(
+                f"{self.derivation.remainder} has no closed form to write; use evaluate()"
+            )
         t, functions = self._domain.t, {}
         for index, name in enumerate((f"eta{self.order}", "eta")):
             cases = [(relation, values[index]) for relation, values in self.special_values.items()]

@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
+from symriesz.display.layout import branches
 from symriesz.symbolic.derivation import Derivation, Task
 from symriesz.symbolic.scope import inequality
-from symriesz.typesetting.layout import branches
 
 Point = tuple[sp.Symbol, sp.Expr]
 _LOGARITHMIC = (sp.log, sp.Ei, sp.Ci)

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
-from symriesz.typesetting.lines import definition_rows
-from symriesz.typesetting.printer import latex
+from symriesz.display.lines import definition_rows
+from symriesz.display.printer import latex
 
 if TYPE_CHECKING:
-    from symriesz.problem import Block, Problem
+    from symriesz.problem.problem import Block, Problem
 
 _NODES_SHOWN = 4
 
@@ -18,7 +18,7 @@ def problem_rows(problem: "Problem") -> list[str]:
     """Rows of an `align` environment: each equation, its nodes, and the boundary values."""
     t, a, b = map(latex, problem.domain)
     rows = []
-    for number, block in enumerate(problem._blocks, 1):
+    for number, block in enumerate(problem.blocks, 1):
         x = ", ".join(map(latex, block.nodes))
         if block.derivative is None:
             kernel = f"k_{{{number}}}({x}, {t})"
@@ -30,7 +30,7 @@ def problem_rows(problem: "Problem") -> list[str]:
         if isinstance(block.rhs, sp.Expr):
             rows += definition_rows(f"g_{{{number}}}({x})", block.rhs)
         rows += _node_rows(block)
-    for end, value in zip(problem._domain.ends, problem.boundary):
+    for end, value in zip(problem.interval.ends, problem.boundary):
         name = f"f({latex(end)})"
         rows += [rf"{name} &\ \text{{unknown}}"] if value is None else definition_rows(name, value)
     if problem.cutoff is not None:

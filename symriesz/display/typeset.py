@@ -8,9 +8,9 @@ from typing import Any
 import sympy as sp
 from sympy.printing.str import StrPrinter
 
-from symriesz.typesetting.layout import Formula, Section, abbreviations, pieces, rebuilt
-from symriesz.typesetting.lines import LINE_EMS, broken, definition_rows
-from symriesz.typesetting.printer import latex, ordered_terms, width
+from symriesz.display.layout import Formula, Section, abbreviations, pieces, rebuilt
+from symriesz.display.lines import LINE_EMS, broken, definition_rows
+from symriesz.display.printer import latex, ordered_terms, width
 
 _TERMINAL_COLUMNS = 88
 _ROW_END = " \\\\\n"

@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from symriesz.typesetting.printer import latex, ordered_terms, width
+from symriesz.display.printer import latex, ordered_terms, width
 
 # With its left-hand side, such a line fits the 34.5 em of the standard article class.
 LINE_EMS = 28.5

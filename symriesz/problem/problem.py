@@ -9,12 +9,12 @@ from typing import Any
 import sympy as sp
 
 from symriesz import limits
-from symriesz.domain import Domain
-from symriesz.equations import Equation, PointData
+from symriesz.display.statement import problem_markdown
 from symriesz.errors import InputError
+from symriesz.problem.domain import Domain
+from symriesz.problem.equations import Equation, PointData
 from symriesz.text import numbers
 from symriesz.text.data import Data
-from symriesz.typesetting.statement import problem_markdown
 
 _FROM_EXACT: Any = type("FromExact", (), {"__repr__": lambda _: "<from exact>"})()
 
@@ -69,7 +69,7 @@ class Problem:
             raise InputError(f"a problem needs a list of one or more Equations, not {equations!r}")
         self.size = sum(equation.size for equation in self.equations)
         limits.enforce("the number of nodes", self.size, limits.NODES)
-        self._domain = interval = Domain.parse(domain, cutoff, [e.kernel for e in self.equations])
+        self.interval = interval = Domain.parse(domain, cutoff, [e.kernel for e in self.equations])
         for end in interval.ends:
             numbers.number(end, "an end of the domain")
         self.domain = (
@@ -83,18 +83,18 @@ class Problem:
         self._boundary_is_exact = boundary is _FROM_EXACT or (
             boundary is None and exact is not None
         )
-        self._blocks: list[Block] = []
+        self.blocks: list[Block] = []
         for equation in self.equations:
-            self._blocks.append(self._block(equation, digits))
+            self.blocks.append(self._block(equation, digits))
         self.order = self._order(order)
 
     def _exact(self, given: Any) -> sp.Expr:
-        exact = self._domain.adopt(numbers.expression(given, "the exact solution").value)
-        _refuse_strays(exact, {self._domain.t}, "the exact solution")
+        exact = self.interval.adopt(numbers.expression(given, "the exact solution").value)
+        _refuse_strays(exact, {self.interval.t}, "the exact solution")
         return exact
 
     def _boundary(self, given: Any) -> tuple[tuple[Any, Any], float]:
-        t, ends = self._domain.t, self._domain.ends
+        t, ends = self.interval.t, self.interval.ends
         if self.exact is not None and (given is _FROM_EXACT or given is None):
             left, right = (_one_sided(self.exact, t, end, side) for end, side in zip(ends, "+-"))
             return (left, right), math.inf
@@ -114,7 +114,7 @@ class Problem:
         return (parsed[0].value, parsed[1].value), min(each.digits for each in parsed)
 
     def _block(self, equation: Equation, boundary_digits: float) -> Block:
-        domain, what = self._domain, f"equation {len(self._blocks) + 1}"
+        domain, what = self.interval, f"equation {len(self.blocks) + 1}"
         kernel = domain.adopt(equation.kernel)
         symbols = list(sp.ordered(kernel.free_symbols - {domain.t}))
         derivative = equation.derivative if isinstance(equation, PointData) else None
@@ -137,25 +137,25 @@ class Problem:
         digits = for_data if isinstance(rhs, Data) else min(model, equation._rhs_digits)
         if rhs is None and self._boundary_is_exact:
             digits = math.inf  # the data come from this very model
-        start = self._blocks[-1].rows.stop if self._blocks else 0
+        start = self.blocks[-1].rows.stop if self.blocks else 0
         return Block(
             kernel, derivative, nodes, slice(start, start + equation.size), rhs, digits, for_data
         )
 
     def _order(self, given: Any) -> int:
         order = numbers.integer(given, "order", 1, 2)
-        if order == 1 and any(block.derivative == 1 for block in self._blocks):
+        if order == 1 and any(block.derivative == 1 for block in self.blocks):
             raise InputError("slopes cannot be data for order=1, where f' need not be continuous")
         return order
 
-    def _with_order(self, order: Any) -> "Problem":
+    def with_order(self, order: Any) -> "Problem":
         changed = copy.copy(self)
         changed.order = self._order(order)
         return changed
 
     def __repr__(self) -> str:
         count = len(self.equations)
-        return f"<Problem: {count} equation{'s' * (count > 1)}, {self.size} data, {self._domain}>"
+        return f"<Problem: {count} equation{'s' * (count > 1)}, {self.size} data, {self.interval}>"
 
     def _repr_markdown_(self) -> str:
         return problem_markdown(self)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from symriesz.errors import InputError
-from symriesz.io.writing import check_writable, csv_text, write_bytes, write_text
+from symriesz.text.writing import check_writable, csv_text, write_bytes, write_text
 
 
 def test_a_new_file_has_ordinary_permissions(tmp_path):

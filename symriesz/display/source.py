@@ -13,8 +13,8 @@ from sympy.printing.codeprinter import PrintMethodNotImplementedError
 from sympy.printing.numpy import SciPyPrinter
 from sympy.printing.octave import OctaveCodePrinter
 
+from symriesz.display.layout import branches, pieces
 from symriesz.errors import InputError
-from symriesz.typesetting.layout import branches, pieces
 
 LANGUAGES = ("numpy", "matlab")
 _CAUTION = "In double precision these formulas can cancel, above all near a special value."

@@ -1,0 +1,1 @@
+"""LaTeX, terminal text, source code and notebook views."""

@@ -1,0 +1,1 @@
+"""What the user states: equations, their domain and the boundary values."""

@@ -1,1 +1,0 @@
-"""Formulas as LaTeX, as terminal text and as source code."""
