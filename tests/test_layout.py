@@ -1,4 +1,4 @@
-"""Imports point one way, and python-flint stays behind one module."""
+"""Imports point one way, and python-flint stays in one layer."""
 
 import ast
 from graphlib import TopologicalSorter
@@ -7,7 +7,7 @@ from support import ROOT
 
 LAYERS = (
     "_version errors limits progress text numeric display problem symbolic "
-    "inversion models io fdem plots experiments cli __main__ __init__"
+    "inversion gram regularization proof solution models io fdem plots experiments cli __main__ __init__"
 )
 PACKAGE = ROOT / "symriesz"
 
@@ -40,5 +40,6 @@ def test_imports_point_one_way():
     assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
 
 
-def test_flint_is_known_to_one_module():
-    assert [m for m, used in MODULES.items() if "flint" in used] == ["symriesz.numeric.accelerator"]
+def test_only_the_numeric_layer_knows_the_fast_extra():
+    users = [m for m, used in MODULES.items() if used & {"flint", "gmpy2"}]
+    assert {m.split(".")[1] for m in users} == {"numeric"}
