@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-BENCHMARKS := speed scale corpus noisy bands surveys
+BENCHMARKS := $(filter-out %/harness.py,$(sort $(wildcard tests/benchmarks/*.py)))
+NUMERICAL := $(wildcard $(addprefix tests/,numeric inversion gram regularization solution))
 
-.PHONY: demo test test-plain test-slow lint bench derivations notebooks clean
+.PHONY: demo test test-plain test-oldest test-slow lint bench derivations notebooks clean
 
 demo: $(VENV)/plain
 	$(BIN)/symriesz derive "cos(x*t)" --domain 0 1
@@ -15,7 +16,11 @@ test: $(VENV)/dev
 
 # The numerical tests again, without the `fast` extra.
 test-plain: .venv-plain/ready
-	.venv-plain/bin/pytest -n auto tests/numeric tests/inversion
+	.venv-plain/bin/pytest -n auto $(NUMERICAL)
+
+# And with the oldest version of each dependency that pyproject.toml allows.
+test-oldest: .venv-oldest/ready
+	.venv-oldest/bin/pytest -n auto $(NUMERICAL)
 
 test-slow: $(VENV)/dev
 	$(BIN)/pytest -n auto -m slow
@@ -27,7 +32,7 @@ lint: $(VENV)/dev
 
 # The speed benchmark runs twice: with the `fast` extra, and with sympy, mpmath and numpy alone.
 bench: $(VENV)/bench .venv-plain/ready
-	for name in $(BENCHMARKS); do $(BIN)/python tests/benchmarks/$$name.py || exit; done
+	for script in $(BENCHMARKS); do $(BIN)/python $$script || exit; done
 	.venv-plain/bin/python tests/benchmarks/speed.py
 
 derivations: $(VENV)/plain
@@ -39,7 +44,7 @@ notebooks: $(VENV)/dev
 	$(BIN)/python notebooks/execute.py
 
 clean:
-	rm -rf .venv .venv-plain build dist
+	rm -rf .venv .venv-plain .venv-oldest build dist
 
 $(VENV)/plain: pyproject.toml
 	$(PYTHON) -m venv $(VENV)
@@ -57,4 +62,11 @@ $(VENV)/bench: $(VENV)/dev
 .venv-plain/ready: pyproject.toml
 	$(PYTHON) -m venv .venv-plain
 	.venv-plain/bin/pip install --quiet --disable-pip-version-check --editable . pytest pytest-xdist psutil
+	touch $@
+
+.venv-oldest/ready: pyproject.toml .ci/oldest.py
+	$(PYTHON) -m venv --clear .venv-oldest
+	$(PYTHON) .ci/oldest.py > .venv-oldest/constraints.txt
+	.venv-oldest/bin/pip install --quiet --disable-pip-version-check \
+		--constraint .venv-oldest/constraints.txt --editable ".[fast,plot]" pytest pytest-xdist psutil
 	touch $@

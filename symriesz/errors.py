@@ -59,4 +59,8 @@ def warn(message: str) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, SymrieszWarning, stacklevel=level)
+    try:
+        warnings.warn(message, SymrieszWarning, stacklevel=level)
+    except ValueError:  # Python allows for a missing standard error, but not for a closed one
+        if not getattr(sys.stderr, "closed", False):
+            raise

@@ -28,15 +28,30 @@ def write_bytes(path: FilePath, data: bytes) -> None:
         target = _target(path)
         if _is_stream(target):
             target.write_bytes(data)
-            return
-        with _draft_beside(target) as draft:
-            with draft.open("xb") as file:
-                file.write(data)
-                file.flush()
-                os.fsync(file.fileno())
-            with suppress(OSError):  # a new file, or a file system without permissions
-                shutil.copymode(target, draft)
-            os.replace(draft, target)
+        else:
+            replace_file(target, data)
+
+
+def replace_file(target: Path, data: bytes) -> None:
+    """Write aside and rename, so that no reader sees half a file. Raises `OSError`."""
+    with _draft_beside(target) as draft:
+        with draft.open("xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):  # a new file, or a file system without permissions
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+
+
+def real_path(path: FilePath) -> Path:
+    """The file that `path` names, behind ~ and any symbolic link."""
+    try:
+        return Path(os.path.realpath(os.path.expanduser(path)))
+    except FileNotFoundError:
+        raise InputError(
+            f"cannot find {path}: the working folder was deleted; change to another"
+        ) from None
 
 
 def check_writable(path: FilePath) -> None:
@@ -67,13 +82,13 @@ def _as_text(cell: str) -> str:
 
 
 def _target(path: FilePath) -> Path:
-    """The file that `path` names, behind any symbolic link."""
+    """What to write to, if anything can be."""
     given = Path(os.path.expanduser(path))
     if given.is_dir() or os.fspath(path).endswith(("/", os.sep)):
         raise InputError(f"cannot write {path}: it is a folder; name a file in it")
     if _is_stream(given):
         return given
-    target = Path(os.path.realpath(given))
+    target = real_path(path)
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {target.parent}; create it")
     if target.exists() and not os.access(target, os.W_OK):
@@ -88,7 +103,8 @@ def _is_stream(target: Path) -> bool:
 
 @contextmanager
 def _draft_beside(target: Path) -> Iterator[Path]:
-    # Not tempfile, whose files only their owner can read.
+    # Not tempfile, whose files only their owner can read, and which on Windows takes a denied
+    # folder for a name clash and tries two thousand million more.
     draft = target.with_name(f".symriesz-{secrets.token_hex(8)}.tmp")
     try:
         yield draft

@@ -50,3 +50,11 @@ def test_bad_paths_are_refused_early(tmp_path):
 def test_text_stays_text_and_numbers_stay_numbers():
     rows = [["=1+1", "-1.5e-3"], ["-2+3", np.float64(-0.5)], ["a,b\r=1", None]]
     assert csv_text(["@a", "b"], rows) == "'@a,b\n'=1+1,-1.5e-3\n'-2+3,-0.5\n\"a,b\n=1\",\n"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="deletes the working folder")
+def test_a_deleted_working_folder_is_named(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    tmp_path.rmdir()
+    with pytest.raises(InputError, match="working folder was deleted"):
+        check_writable("a.csv")
