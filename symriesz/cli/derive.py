@@ -7,6 +7,7 @@ import sympy as sp
 
 from symriesz.cli.common import check_outputs, emit
 from symriesz.display.layout import Formula, sections
+from symriesz.display.report import as_code
 from symriesz.display.typeset import Display
 from symriesz.errors import InputError
 from symriesz.io import document
@@ -32,7 +33,10 @@ def run(arguments: Namespace) -> None:
     if arguments.code:
         suffixes = [f"_{n + 1}" for n in range(len(representers))] if from_file else [""]
         emit(
-            "\n".join(r._code(arguments.code, s) for r, s in zip(representers, suffixes)),
+            "\n".join(
+                as_code(document.report_of(r), arguments.code, s)
+                for r, s in zip(representers, suffixes)
+            ),
             arguments.out,
         )
         return
@@ -54,22 +58,20 @@ def _from_text(arguments: Namespace, options: dict[str, Any]) -> Representer:
     if unused := [name for name in names if not sp.Tuple(*parsed).has(positive[name])]:
         raise InputError(f"--positive names {unused[0]}, which is not in the kernel or the domain")
     domain = (arguments.variable, left, right)
-    return derive(
-        kernel, domain, cutoff=next(iter(cutoff), None), order=arguments.order or 2, **options
-    )
+    order = 2 if arguments.order is None else arguments.order
+    return derive(kernel, domain, cutoff=next(iter(cutoff), None), order=order, **options)
 
 
 def _shown(representer: Representer, arguments: Namespace) -> str:
     parts = [representer.latex() if arguments.latex else str(representer)]
     if arguments.latex and not representer.closed_form:
-        parts.insert(0, f"% {representer._status()}")
-    extras = [Formula("T", "tail", representer.tail)] if representer._domain.half_infinite else []
-    if arguments.gram and isinstance(entry := representer.gram_entry(), sp.Integral):
-        parts.append("% " * arguments.latex + "No closed form was found for the Gram entry.")
-    elif arguments.gram:
-        extras.append(Formula(r"\mathcal{G}", "gram", entry))
-    for extra in extras:
-        t = representer._domain.t
-        display = Display(t, tuple(sections([extra], t)))
-        parts.append(display.latex() if arguments.latex else display.text())
+        parts.insert(0, f"% {document.report_of(representer).status}")
+    t, extras = representer.domain.t, []
+    if representer.domain.half_infinite:
+        extras.append(Display(t, tuple(sections([Formula("T", "tail", representer.tail)], t))))
+    for extra in [*extras, *([document.gram_display(representer)] if arguments.gram else [])]:
+        if extra is None:
+            parts.append("% " * arguments.latex + document.NO_GRAM_ENTRY)
+        else:
+            parts.append(extra.latex() if arguments.latex else extra.text())
     return "\n".join(parts)

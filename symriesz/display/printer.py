@@ -106,6 +106,11 @@ def latex(expression: Any) -> str:
     return _Printer({"inv_trig_style": "full", "fold_frac_powers": True}).doprint(expression)
 
 
+def marks(derivative: int, high: str = "^{{({})}}") -> str:
+    """What follows a function's name in its derivative: primes, or the order in brackets."""
+    return "'" * derivative if derivative <= 3 else high.format(derivative)
+
+
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _INVISIBLE = {
     r"\left", r"\right", r"\operatorname", r"\mathrm", r"\mathit", r"\text", r"\limits", r"\middle",

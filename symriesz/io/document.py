@@ -8,10 +8,12 @@ import sympy as sp
 
 from symriesz.display.layout import Formula, sections
 from symriesz.display.lines import definition_rows
-from symriesz.display.printer import escape, latex
+from symriesz.display.printer import escape, latex, marks
+from symriesz.display.report import Report, display
 from symriesz.display.statement import problem_rows
 from symriesz.display.typeset import Display
 from symriesz.io.problem_file import ProblemFile
+from symriesz.symbolic import results
 from symriesz.symbolic.definitions import green_branches, unused_symbol
 from symriesz.symbolic.representer import Representer, derive
 
@@ -21,6 +23,7 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \allowdisplaybreaks
 \raggedright
 \begin{document}"""
+NO_GRAM_ENTRY = "No closed form was found for the Gram entry."
 _CREDIT = (
     r"Derived by symriesz. The method is that of P.~D\'iaz de Alba, L.~Fermo, F.~Pes and "
     r"G.~Rodriguez, \emph{Regularized minimal-norm solution of an overdetermined system of first "
@@ -29,7 +32,7 @@ _CREDIT = (
 
 
 def kernel_document(representer: Representer, *, gram: bool = False) -> str:
-    domain = representer._domain
+    domain = representer.domain
     t, a, b = (
         latex(domain.t),
         latex(domain.left),
@@ -79,7 +82,7 @@ def problem_document(source: ProblemFile, *, gram: bool = False, **options: Any)
 def representers_of(
     source: ProblemFile, *, order: int | None = None, **options: Any
 ) -> list[Representer]:
-    order = order or source.problem().order
+    order = source.problem().order if order is None else order
     kernels, domain, cutoff, _ = source.symbolic_parts()
     return [derive(kernel, domain, cutoff=cutoff, order=order, **options) for kernel in kernels]
 
@@ -102,17 +105,20 @@ def _symbolic_boundary(representers: Sequence[Representer]) -> list[sp.Expr]:
 
 
 def _green(representer: Representer, boundary: Sequence[Any]) -> list[str]:
-    task, primes = representer._task, "'" * representer.order
+    task, order, primes = representer.task, representer.order, marks(representer.order)
+    if not order:
+        return []
     s = unused_symbol("s r tau", representer.kernel, task.t, *task.ends)
     t, a, b, y = map(latex, (task.t, *task.ends, s))
     before, after = green_branches(task, s, representer.order)
     green = sp.Piecewise((after, sp.Lt(task.t, s, evaluate=False)), (before, True), evaluate=False)
     name = f"G_{{{y}}}{primes}({t})"
-    equation = r"\eta'''' = k" if representer.order == 2 else r"-\eta'' = k"
-    vanish = r"$\eta$ and $\eta''$ vanish" if representer.order == 2 else r"$\eta$ vanishes"
+    equation = "-" * (order % 2) + rf"\eta{marks(2 * order)} = k"
+    vanish = "its even derivatives below that vanish, like itself,"
+    few = "" if order <= 2 else f", with their even derivatives below order {order},"
     return [
         r"\subsection*{Green's function}",
-        rf"Functions that vanish at ${t} = {a}$ and ${t} = {b}$ have the inner product "
+        rf"Functions that vanish at ${t} = {a}$ and ${t} = {b}${few} have the inner product "
         rf"$\langle u, v\rangle = \int u{primes} v{primes}\, d{t}$. Its reproducing kernel $G$ has",
         _display(representer, [Formula(name, "", green)]),
         rf"The representer of a kernel has $\eta{primes}({t}) = \int {name}\, k({y})\, d{y}$. "
@@ -124,31 +130,40 @@ def _green(representer: Representer, boundary: Sequence[Any]) -> list[str]:
 def _equation(
     representer: Representer, index: str, boundary: Sequence[Any], gram: bool
 ) -> list[str]:
-    subscript = f"_{{{index}}}" if index else ""
-    parts = [representer._display(index).latex(), escape(representer._status())]
+    subscript, report = f"_{{{index}}}" if index else "", report_of(representer)
+    parts = [display(report, index).latex(), escape(report.status)]
     parts.append("Every symbol is taken as real" + _assumptions(representer) + ".")
-    if representer._domain.half_infinite:
+    if representer.domain.half_infinite:
         parts.append("Beyond the cutoff $f$ is constant, and its value there is multiplied by")
         parts.append(_display(representer, [Formula(f"T{subscript}", "", representer.tail)]))
-    shifted = representer.shifted_rhs(0, boundary)
+    shifted = representer.shifted_rhs(0, boundary) if representer.order else 0
     if shifted != 0:
         parts.append(
             rf"The right-hand side for $f - \gamma$ is $\varphi{subscript} "
             rf"= g{subscript} + c{subscript}$, with"
         )
         parts.append(_display(representer, [Formula(f"c{subscript}", "", shifted)]))
-    if gram and isinstance(entry := representer.gram_entry(), sp.Integral):
-        parts.append("No closed form was found for the Gram entry of two nodes.")
-    elif gram:
-        formula = Formula(rf"\mathcal{{G}}{subscript}", "", entry)
-        parts += ["The Gram entry of two nodes is", _display(representer, [formula])]
+    if gram:
+        entry = gram_display(representer, subscript)
+        parts += ["The Gram entry of two nodes is", entry.latex()] if entry else [NO_GRAM_ENTRY]
     return parts
+
+
+def report_of(representer: Representer) -> Report:
+    return results.report(representer.task, representer.derivation, representer.domain)
+
+
+def gram_display(representer: Representer, subscript: str = "") -> Display | None:
+    """The Gram entry of two nodes, if it has a closed form."""
+    entry, t = representer.gram_entry(), representer.domain.t
+    formula = Formula(rf"\mathcal{{G}}{subscript}", "gram", entry)
+    return None if isinstance(entry, sp.Integral) else Display(t, tuple(sections([formula], t)))
 
 
 def _assumptions(representer: Representer) -> str:
     stated = [
         f"${latex(symbol)}$ as {fact}"
-        for symbol in representer._task.symbols
+        for symbol in representer.task.symbols
         for fact in [
             f
             for f in ("positive", "negative", "nonnegative", "nonpositive")
@@ -159,5 +174,5 @@ def _assumptions(representer: Representer) -> str:
 
 
 def _display(representer: Representer, formulas: Sequence[Formula]) -> str:
-    t = representer._domain.t
+    t = representer.domain.t
     return Display(t, tuple(sections(formulas, t))).latex()

@@ -23,7 +23,7 @@ _SLACK_BITS = 10
 def agrees(
     kernels: Family,
     ends: Sequence[sp.Expr],
-    order: int,
+    order: int | None,
     formulas: Sequence[sp.Expr | None],
     arithmetic: Arithmetic,
     also_at: Sequence[sp.Expr] = (),
@@ -32,7 +32,7 @@ def agrees(
 
     Raises `KernelError` if a kernel itself is not real and integrable.
     """
-    if order == 0:
+    if order is None:
         truth = integrals(kernels, ends, arithmetic)[:, None]
         size = np.maximum(arithmetic.magnitude(truth[:, 0]), -arithmetic.target / 2)
         return _matches(kernels.of(formulas[0]), Constants([0]), truth, size, arithmetic)

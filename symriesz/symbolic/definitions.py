@@ -3,6 +3,7 @@
 import sympy as sp
 
 from symriesz.symbolic.derivation import Task
+from symriesz.symbolic.lidstone import green_function, lidstone_polynomials
 from symriesz.symbolic.terms import factored
 
 
@@ -13,36 +14,30 @@ def unused_symbol(names: str, *expressions: sp.Basic) -> sp.Symbol:
 
 def green_branches(task: Task, s: sp.Symbol, derivative: int) -> tuple[sp.Expr, sp.Expr]:
     """A derivative in t of the reproducing kernel, for s < t and for s > t."""
-    t, a, b = task.t, task.left, task.right
-    length = b - a
-
-    def below(near: sp.Expr, far: sp.Expr) -> sp.Expr:
-        if task.order == 1:
-            return (near - a) * (b - far) / length
-        return (
-            (near - a) * (b - far) * (length**2 - (near - a) ** 2 - (b - far) ** 2) / (6 * length)
-        )
-
-    first, second = (each.diff(t, derivative) for each in (below(s, t), below(t, s)))
+    t, order = task.t, task.order or 0
+    first, second = (
+        green_function(order, *pair, *task.ends).diff(t, derivative) for pair in ((s, t), (t, s))
+    )
     return factored(first), factored(second)
 
 
 def defining_integrals(task: Task, kernel: sp.Expr) -> list[sp.Expr]:
     """The same list of formulas as a derivation's, for `kernel`, as integrals."""
     t, a, b = task.t, task.left, task.right
-    if kernel == 0:
-        return [sp.S.Zero] * (4 if task.order else 1)
+    if task.order == 0:
+        return [kernel, kernel]
     s = unused_symbol("s r tau", kernel, t, a, b)
     k = kernel.xreplace({t: s})
-    if task.order == 0:
+    if task.order is None:
         return [sp.Integral(k, (s, a, b))]
 
     def against(weight: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
         outside, inside = weight.as_independent(s, as_Add=False)
-        return outside * sp.Integral(inside * k, (s, low, high))
+        return outside * sp.Integral(inside * k, (s, low, high)) if k != 0 else k
 
     formulas = []
     for derivative in (task.order, 0):
         before, after = green_branches(task, s, derivative)
         formulas.append(against(before, a, t) + against(after, t, b))
-    return [*formulas, *(against(factored(line / (b - a)), a, b) for line in (b - s, s - a))]
+    weights = lidstone_polynomials(task.order, s, a, b)
+    return [*formulas, *(against(factored(weight), a, b) for weight in weights)]

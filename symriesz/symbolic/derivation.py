@@ -4,18 +4,21 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from symriesz.symbolic.lidstone import pair_count
+
 CHECK_DIGITS = 20
+HIGHEST_ORDER = 8
 
 
 @dataclass(frozen=True)
 class Task:
-    """The representer of `kernel` for the norm of `order`; for order 0, its definite integral."""
+    """The representer of `kernel` for the norm of `order`; for None, its integral."""
 
     kernel: sp.Expr
     t: sp.Symbol
     left: sp.Expr
     right: sp.Expr
-    order: int
+    order: int | None
 
     @property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
@@ -27,14 +30,19 @@ class Task:
         free = sp.Tuple(self.kernel, self.left, self.right).free_symbols - {self.t}
         return sorted(free, key=sp.default_sort_key)
 
+    @property
+    def integrations(self) -> int:
+        """How many repeated antiderivatives the answer takes."""
+        return 1 if self.order is None else 2 * self.order
+
 
 @dataclass(frozen=True)
 class Derivation:
     """Checked formulas for the kernel less `remainder`, which has to be integrated numerically.
 
-    `formulas` are η^(order), η and the moments of the kernel against the two lines that are 1 at
-    one end; or, for order 0, the integral. Each entry of `special` is (symbol, value, *formulas),
-    for a value at which the general ones are 0/0.
+    `formulas` are η^(order), η and the moments of the kernel against Lidstone's polynomials; or,
+    without an order, the integral. Each entry of `special` is (symbol, value, *formulas), for a
+    value at which the general ones are 0/0.
     """
 
     formulas: tuple[sp.Expr, ...]
@@ -46,4 +54,8 @@ class Derivation:
 
     @classmethod
     def nothing(cls, task: Task, timed_out: bool = False) -> "Derivation":
-        return cls((sp.S.Zero,) * (4 if task.order else 1), task.kernel, timed_out=timed_out)
+        """What is known without a search."""
+        if task.order == 0:
+            return cls((task.kernel, task.kernel), sp.S.Zero)
+        count = 1 if task.order is None else 2 + 2 * pair_count(task.order)
+        return cls((sp.S.Zero,) * count, task.kernel, timed_out=timed_out)

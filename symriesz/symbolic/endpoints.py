@@ -12,37 +12,29 @@ from symriesz.errors import SymrieszError
 from symriesz.numeric.arithmetic import Multiple
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
+from symriesz.numeric.singular import NOT_FINITE, is_singular
 from symriesz.symbolic.scope import NoClosedForm, Scope
 from symriesz.symbolic.terms import linear_combination
 
 _STEP = sp.Symbol("_step", positive=True)
-_NOT_FINITE = (sp.nan, sp.zoo, sp.oo, -sp.oo, sp.AccumBounds, sp.I)
 _NEAR = Constants([Fraction(1, 10**60), Fraction(1, 10**120)])
 
 
 def end_value(function: sp.Expr, scope: Scope, *, right: bool) -> sp.Expr:
     end = scope.right if right else scope.left
-    if end != sp.oo and not is_singular(function, scope.t, end):
+    if end != sp.oo and not is_singular(function, {scope.t: end}):
         return function.xreplace({scope.t: end})
     near = 1 / _STEP if end == sp.oo else end - _STEP if right else end + _STEP
     settled, unsettled = [], []
     for term, coefficient in linear_combination(function.xreplace({scope.t: near}), _STEP).items():
         value = _plain_limit(term, scope)
-        if not value.has(*_NOT_FINITE):
+        if not value.has(*NOT_FINITE):
             settled.append(coefficient * value)
         elif not _vanishes(term, scope):
             unsettled.append(coefficient * term)
     if unsettled and not _vanishes(sp.Add(*unsettled), scope):
         settled.append(_joint_limit(sp.Add(*unsettled), scope))
     return sp.Add(*settled)
-
-
-def is_singular(function: sp.Expr, t: sp.Symbol, end: sp.Expr) -> bool:
-    critical = [p.base for p in function.atoms(sp.Pow) if not p.exp.is_positive]
-    critical += [f.args[-1] for f in function.atoms(sp.log, sp.Ei, sp.Ci, sp.expint, sp.besselk)]
-    if any(each.has(t) and sp.expand(each.xreplace({t: end})) == 0 for each in critical):
-        return True
-    return function.xreplace({t: end}).has(*_NOT_FINITE)
 
 
 def _sizes(expression: sp.Expr, scope: Scope) -> tuple[Any, Any]:
@@ -90,7 +82,7 @@ def _joint_limit(expression: sp.Expr, scope: Scope) -> sp.Expr:
         value = sp.limit(expression.xreplace(signed), _STEP, 0, "+")
     except Exception as error:  # it fails with errors of every type
         raise NoClosedForm from error
-    if value.has(*_NOT_FINITE, sp.Limit):
+    if value.has(*NOT_FINITE, sp.Limit):
         raise NoClosedForm
     sizes = {abs(signed[s]): sp.sign(scope.witness[s]) * s for s in signed}
     return value.xreplace(sizes)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 import sympy as sp
@@ -27,7 +28,7 @@ def holds_at(
         return np.zeros(len(kernels), dtype=bool)
     holds = kernels.of(sp.And(*found.conditions)).holds()
     formulas = [found.formulas[0], found.formulas[1] if with_eta else None, *found.formulas[2:]]
-    for group in row_groups(kernels):
+    for group in row_groups(kernels) if order else ():
         rows = group[holds[group]]
         try:
             if len(rows):
@@ -45,10 +46,14 @@ def closed_values(
     points: Sequence[sp.Expr],
     bits: int,
 ) -> np.ndarray:
-    formula = found.formulas[0 if derivative == order else 1]
-    if 0 < derivative < order:
-        formula = differentiate(formula, kernel.variable)
+    known, formula = (order, found.formulas[0]) if derivative >= order else (0, found.formulas[1])
+    formula = differentiated(formula, kernel.variable, derivative - known)
     return values_of(kernel.of(formula), points, bits)
+
+
+@lru_cache(maxsize=64)
+def differentiated(formula: sp.Expr, t: sp.Symbol, count: int) -> sp.Expr:
+    return differentiate(differentiated(formula, t, count - 1), t) if count else formula
 
 
 def values_of(function: Family, points: Sequence[sp.Expr], bits: int) -> np.ndarray:
@@ -70,7 +75,7 @@ def quadrature_values(
         integrated, mass = integrate_kernels(kernel, ends, order, arithmetic)
         left, right, *places = as_fractions([*ends, *points], 10 * target)
         values = integrated.derivative(derivative).at(places)[0]
-        at_an_end = np.array([place in (left, right) for place in places]) & (derivative != 1)
+        at_an_end = np.array([place in (left, right) for place in places]) & (derivative % 2 == 0)
         error = mass[0] + (2 * order - 1 - derivative) * log2(Fraction(right - left)) - target + 4
         if np.isneginf(error):
             return values

@@ -1,7 +1,7 @@
 """From repeated antiderivatives of a kernel to its representer.
 
-For the norm of order m, the representer solves (-1)**m η^(2m) = k with η = 0 at both ends, and for
-m = 2 also η'' = 0. So it is the 2m-fold antiderivative of k less a polynomial.
+For the norm of order m, the representer solves (-1)**m η^(2m) = k, and its even derivatives below
+2m vanish at both ends. So it is the 2m-fold antiderivative of k less a polynomial.
 """
 
 from collections.abc import Sequence
@@ -14,6 +14,7 @@ from symriesz.symbolic.cases import Case, Piece
 from symriesz.symbolic.compact import compact
 from symriesz.symbolic.endpoints import end_value
 from symriesz.symbolic.integrator import Integrator, Rule
+from symriesz.symbolic.lidstone import lidstone_polynomials
 from symriesz.symbolic.rules import RULES
 from symriesz.symbolic.rules.substitution import centre
 from symriesz.symbolic.scope import LogAbs, Scope
@@ -60,36 +61,42 @@ def piece_scope(piece: Piece, t: sp.Symbol, witness: Any, conditions: list[sp.Ba
 
 
 def solve_case(
-    case: Case, t: sp.Symbol, witness: Any, order: int, last_resort: Rule | None
+    case: Case, t: sp.Symbol, witness: Any, order: int | None, last_resort: Rule | None
 ) -> tuple[list[sp.Expr], list[sp.Basic]]:
     """The formulas of one case and the conditions that they rest on.
 
-    The formulas are η^(order), η and the two moments; for order 0, the definite integral alone.
+    The formulas are η^(order), η and the moments; without an order, the definite integral alone.
     """
     conditions: list[sp.Basic] = []
     chains: list[_Chain] = []
     for piece in case.pieces:
         scope = piece_scope(piece, t, witness, conditions)
-        functions = antiderivatives(piece.kernel, scope, 2 * order or 1, last_resort)
+        functions = antiderivatives(piece.kernel, scope, 2 * (order or 0) or 1, last_resort)
         ends = [[end_value(f, scope, right=right) for f in functions] for right in (False, True)]
         chain = _Chain(functions, *ends)
         chains.append(_continuing(chain, chains[-1], piece, t) if chains else chain)
     at_a, at_b = chains[0].at_left, chains[-1].at_right
-    if order == 0:
+    if order is None:
         return [compact(at_b[0] - at_a[0], t)], conditions
 
     a, b = case.pieces[0].left, case.pieces[-1].right
-    to_a, to_b = (b - t) / (b - a), (t - a) / (b - a)
-    slope = (at_b[1] - at_a[1]) / (b - a)
-    second = [each.functions[1] - to_a * at_a[1] - to_b * at_b[1] for each in chains]
-    if order == 1:
-        top, eta = [slope - each.functions[0] for each in chains], [-each for each in second]
-    else:
-        bends = [(weight**3 - weight) * (b - a) ** 2 / 6 for weight in (to_a, to_b)]
-        cubic = to_a * at_a[3] + to_b * at_b[3] + bends[0] * at_a[1] + bends[1] * at_b[1]
-        top, eta = second, [each.functions[3] - cubic for each in chains]
-    moments = [compact(slope - at_a[0], t), compact(at_b[0] - slope, t)]
-    return [_joined(top, case.pieces, t), _joined(eta, case.pieces, t), *moments], conditions
+    values = [each[index] for index in range(2 * order - 1, 0, -2) for each in (at_a, at_b)]
+    basis = lidstone_polynomials(2 * order, t, a, b)
+    formulas = []
+    for derivative in (order, 0):
+        polynomial = sp.Add(*(v * p.diff(t, derivative) for v, p in zip(values, basis)))
+        parts = [(-1) ** order * (each.functions[-1 - derivative] - polynomial) for each in chains]
+        # Past order 2, η multiplied out is longer than as it stands, and slow to find.
+        short = [compact(each, t) for each in parts] if derivative or order <= 2 else parts
+        formulas.append(_joined(short, case.pieces, t))
+    for weight in lidstone_polynomials(order, t, a, b):
+        slopes = [(-1) ** n * weight.diff(t, n) for n in range(order + order % 2)]
+        at_ends = [
+            sp.Add(*(value * slope.xreplace({t: end}) for value, slope in zip(values, slopes)))
+            for end, values in ((a, at_a), (b, at_b))
+        ]
+        formulas.append(compact(at_ends[1] - at_ends[0], t))
+    return formulas, conditions
 
 
 def _continuing(chain: _Chain, previous: _Chain, piece: Piece, t: sp.Symbol) -> _Chain:
@@ -107,8 +114,7 @@ def _continuing(chain: _Chain, previous: _Chain, piece: Piece, t: sp.Symbol) -> 
     )
 
 
-def _joined(formulas: Sequence[sp.Expr], pieces: Sequence[Piece], t: sp.Symbol) -> sp.Expr:
-    short = [compact(formula, t) for formula in formulas]
+def _joined(short: Sequence[sp.Expr], pieces: Sequence[Piece], t: sp.Symbol) -> sp.Expr:
     if len(short) == 1:
         return short[0]
     bounds = [sp.Lt(t, piece.right, evaluate=False) for piece in pieces[:-1]]

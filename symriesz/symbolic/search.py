@@ -29,6 +29,8 @@ def search(task: Task) -> Iterator[Derivation]:
     """Ever better answers, so that the best one so far is at hand when time runs out."""
     _refuse_if_never_valid(task)
     best = Derivation.nothing(task)
+    if task.order == 0:
+        return
     for last_resort in (None, sympy_integrators):
         try:
             best = _derive(task, last_resort, best)
@@ -115,7 +117,7 @@ def _integrates(task: Task, last_resort: Rule | None) -> bool:
         for case, witness in _valid_cases(task)[0]:
             for piece in case.pieces:
                 scope = piece_scope(piece, task.t, witness, [])
-                antiderivatives(piece.kernel, scope, 2 * task.order or 1, last_resort)
+                antiderivatives(piece.kernel, scope, task.integrations, last_resort)
     except NoClosedForm:
         return False
     return True

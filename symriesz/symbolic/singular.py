@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import sympy as sp
 
-from symriesz.display.layout import branches
+from symriesz.display.layout import branches, pieces
+from symriesz.numeric.singular import is_singular
 from symriesz.symbolic.derivation import Derivation, Task
 from symriesz.symbolic.scope import inequality
 
@@ -76,15 +77,9 @@ def _is_regular(formula: sp.Expr, t: sp.Symbol, point: Point) -> bool:
     for condition, value in branches(formula, t):
         if (holds := truth(condition, point)) == sp.false:
             continue
-        if any(_blows_up(each, point) for each in value.atoms(sp.Pow, *_LOGARITHMIC)):
+        if any(is_singular(each, dict([point])) for *_, each in pieces(value, t)):
             return False
         if holds == sp.true:
             return True
         applies = True
     return applies
-
-
-def _blows_up(node: sp.Expr, point: Point) -> bool:
-    if node.is_Pow and not node.exp.is_negative:
-        return False
-    return bool(sp.expand(node.args[0].xreplace(dict([point]))) == 0)

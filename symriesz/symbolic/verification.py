@@ -105,7 +105,7 @@ def _misleads(task: Task, point: dict[sp.Symbol, sp.Expr], formula: sp.Expr) -> 
         value = complex(formula.xreplace({**point, task.t: inside}).evalf(20))
         if not np.isfinite(value) or abs(value.imag) > 1e-12 * abs(value):
             return False
-        if task.order == 0:
+        if task.order is None:
             truth = integrals(kernels, ends, DOUBLE)[0]
         else:
             integrated, _ = integrate_kernels(kernels, ends, task.order, DOUBLE)

@@ -11,7 +11,7 @@ def declare(add: Any) -> None:
     add("--variable", default="t", help="the variable of integration (default t)")
     add("--cutoff", metavar="Z", help="where f becomes constant, if the domain ends at oo")
     add("--positive", nargs="+", default=[], metavar="SYMBOL", help="symbols known to be positive")
-    add("--order", type=int, choices=(1, 2), help="the derivative in the norm (default 2)")
+    add("--order", type=int, metavar="M", help="the derivative in the norm, 0 to 8 (default 2)")
     add("--budget", type=float, metavar="SECONDS", help="time for the search (default 12)")
     add("--gram", action="store_true", help="add the Gram entry of two nodes")
     add("--latex", action="store_true", help="print a LaTeX fragment")
