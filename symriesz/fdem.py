@@ -11,7 +11,7 @@ import numpy as np
 
 from symriesz import limits
 from symriesz.errors import InputError, collecting_doubts, warn
-from symriesz.io.surveys import Survey, read_survey
+from symriesz.io.surveys import DEFAULT_DEPTHS, Survey, read_survey
 from symriesz.models import conductivity, soundings
 from symriesz.models.coils import Coil
 from symriesz.models.conductivity import forward, forward_layered, kernel, problem
@@ -26,7 +26,6 @@ __all__ = [
     "read_survey",
 ]  # fmt: skip
 
-_DEFAULT_DEPTHS = 16
 _POOR_FIT = 3.0
 _LARGEST_READING = 1e12
 _DOUBTFUL_NOISE = 0.2
@@ -117,6 +116,10 @@ def invert(
     elif readings is not None:
         raise InputError("a Survey brings its own readings; give coils in its place")
     coils = survey.coils
+    reach = conductivity.investigation_depths(coils)
+    grid = _depths(depths, reach.max())
+    size = len(survey.readings) * len(grid)
+    limits.enforce("the number of soundings times depths", size, limits.PROFILE_VALUES)
     if survey.gf_export and gain is None and any(coil.height for coil in coils):
         warn(
             "a GF export carries the maker's calibration, not apparent conductivity: above the "
@@ -128,11 +131,6 @@ def invert(
     values = survey.readings * gains + per_coil(offset, coils, "offset", 0.0)
     if (np.abs(values) > _LARGEST_READING).any():
         raise InputError(f"a reading of {np.nanmax(np.abs(values)):.3g} mS/m is past any ground's")
-    reach = conductivity.investigation_depths(coils)
-    grid = _depths(depths, reach.max())
-    limits.enforce(
-        "the number of soundings times depths", len(values) * len(grid), limits.PROFILE_VALUES
-    )
     used = values > 0
     rows = np.flatnonzero(used.any(axis=1))
     if not len(rows):
@@ -166,7 +164,7 @@ def invert(
 
 def _depths(given: Any, deepest: float) -> np.ndarray:
     if given is None:
-        graded = deepest * np.linspace(0, 1, _DEFAULT_DEPTHS) ** 1.7
+        graded = deepest * np.linspace(0, 1, DEFAULT_DEPTHS) ** 1.7
         return np.unique([float(f"{depth:.2g}") for depth in graded])
     items = numbers.one_or_many(given, "depths")
     depths = np.array([float(numbers.number(item, "a depth").value) for item in items])

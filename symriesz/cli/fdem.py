@@ -22,6 +22,8 @@ def run(arguments: Namespace) -> None:
         device=arguments.device,
         orientation=arguments.orientation,
         height=arguments.height,
+        join_within=arguments.join_within,
+        depths=arguments.depths,
     )
     numbers.integer(arguments.sounding, "--sounding", 0, len(survey.readings) - 1)
     profiles = fdem.invert(
@@ -41,11 +43,19 @@ def run(arguments: Namespace) -> None:
         )
         save_figure(figure, arguments.plot)
     print(
-        f"{len(profiles.misfit):,} soundings, {len(survey.coils)} coil pairs, "
-        f"noise {profiles.noise}, "
+        f"{len(profiles.misfit):,} soundings, {_coverage(survey)}, noise {profiles.noise}, "
         f"median misfit {np.nanmedian(profiles.misfit):.2g}%",
         file=sys.stdout if arguments.out else sys.stderr,
     )
+
+
+def _coverage(survey: fdem.Survey) -> str:
+    pairs = f"{len(survey.coils)} coil pairs"
+    if survey.joined is None:
+        return pairs
+    if not survey.joined:
+        return f"0 joined, at most {np.isfinite(survey.readings).sum(axis=1).max()} coil pairs each"
+    return f"{survey.joined:,} joined with {pairs}"
 
 
 def _per_coil(items: list[str] | None) -> Any:

@@ -8,6 +8,9 @@ from symriesz.display.figures import axes_or_new
 from symriesz.text import numbers
 
 _MOST_COLUMNS = 2000
+_FENCE = 1.5  # Tukey's, in spreads between the quartiles
+# Over nearly uniform ground, a few percent more is no outlier.
+_LEAST_SPREAD = 0.1
 
 
 def profile(profiles: Any, ax: Any = None, *, sounding: int = 0) -> Any:
@@ -46,17 +49,35 @@ def section(profiles: Any, ax: Any = None) -> Any:
     shown = slice(None, None, -(-len(profiles.misfit) // _MOST_COLUMNS))
     distance, name = _along(profiles)
     depths = profiles.depths[order]
+    values = profiles.conductivity[shown][:, order]
+    low, high = _colour_limits(profiles.conductivity)
     mesh = ax.pcolormesh(
         _cell_edges(distance[shown]),
         np.maximum(_cell_edges(depths), 0),
-        profiles.conductivity[shown][:, order].T,
+        values.T,
+        vmin=low,
+        vmax=high,
     )
-    ax.figure.colorbar(mesh, ax=ax, label="conductivity (mS/m)")
+    beyond = ("neither", "min", "max", "both")[(values < low).any() + 2 * (values > high).any()]
+    ax.figure.colorbar(mesh, ax=ax, label="conductivity (mS/m)", extend=beyond)
     if np.nanmin(profiles.investigation_depth) <= 1.05 * depths[-1]:
         ax.plot(distance[shown], profiles.investigation_depth[shown], "w:", linewidth=1.2)
     ax.yaxis.set_inverted(True)
     ax.set(xlabel=name, ylabel="depth (m)")
     return ax
+
+
+def _colour_limits(conductivity: np.ndarray) -> tuple[float, float]:
+    """The range of the soundings that are no outliers.
+
+    A spike spoils its whole profile, so soundings are judged whole, by fences on their extremes.
+    """
+    solved = conductivity[~np.isnan(conductivity).any(axis=1)]
+    lows, highs = solved.min(axis=1), solved.max(axis=1)
+    low, high = np.quantile(lows, 0.25, method="higher"), np.quantile(highs, 0.75, method="lower")
+    margin = _FENCE * max(high - low, _LEAST_SPREAD * abs(high))
+    usual = (lows >= low - margin) & (highs <= high + margin)
+    return lows[usual].min(initial=low), highs[usual].max(initial=high)
 
 
 def _cell_edges(centres: np.ndarray) -> np.ndarray:

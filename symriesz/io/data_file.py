@@ -1,114 +1,166 @@
-"""Files of measurements: node, value and optionally sigma."""
+"""Files of measurements: nodes, values, and optionally imaginary parts and sigma."""
 
-import re
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import Any
 
 from symriesz import limits
-from symriesz.errors import warn
-from symriesz.text.cells import is_number, split_unit
+from symriesz.errors import InputError, warn
+from symriesz.io.data_columns import assign_columns
+from symriesz.io.data_table import choose_table
+from symriesz.text import numbers
 from symriesz.text.decoding import FilePath
-from symriesz.text.tables import Table, read_table
+from symriesz.text.tables import Table, make_table
 
-# In the order of the columns of a file without a header.
-_NAMES = {
-    "node": re.compile(r"nodes?|x|x_?i|t|time|position"),
-    "value": re.compile(r"values?|[yg](_?i)?|data|rhs|readings?|measurements?|signal"),
-    "sigma": re.compile(
-        r"sigmas?|σ|sd|std?[ _.]*(dev)?|standard[ _]deviation|([yg]_?)?err(ors?)?|d[yg]"
-        r"|unc|uncertainty|noise"
-    ),
-}
-_INDEX_NAME = re.compile(r"|unnamed: \d+|index|level_0|id|row|no\.?")
-_RELATIVE = re.compile(r"[%‰]|percent|pct|\brel(ative)?(\b|_)", re.IGNORECASE)
-_ADVICE = "name the columns node, value and optionally sigma in a header"
+_SIGNED = ("node", "value", "imag")
+_LARGEST_INDEX = 1_000_000
 
 
 @dataclass(frozen=True)
 class DataFile:
-    """Measurements as decimal text, with every digit that was written."""
+    """Measurements as decimal text, with every digit that was written.
+
+    `dropped` counts the rows that were left out for a missing value.
+    """
 
     nodes: tuple[str, ...]
     values: tuple[str, ...]
     sigma: tuple[str, ...] | None
+    imag: tuple[str, ...] | None = None
+    dropped: int = 0
+    headings: dict[str, str] = field(default_factory=dict, compare=False, repr=False)
 
 
-def read_data(path: FilePath) -> DataFile:
+def read_data(
+    path: FilePath,
+    *,
+    node: str | int | None = None,
+    value: str | int | None = None,
+    imag: str | int | None = None,
+    sigma: str | int | None = None,
+    table: int | None = None,
+    node_range: Sequence[Any] | None = None,
+    drop_missing: bool = False,
+    negate: str | Sequence[str] = (),
+) -> DataFile:
     """Read nodes, values and, if the file has them, standard deviations.
+
+    Parameters
+    ----------
+    node, value, imag, sigma : name in the header, or index from 0, optional
+        Once `node` and `value` are picked, only picked columns are read.
+    table : int, optional
+        Which of the file's tables, from 0, if several fit.
+    node_range : (low, high), optional
+        Keep the rows with low ≤ node ≤ high. Either may be None.
+    drop_missing : bool
+        Leave out rows with a missing value, and warn with their count, in place of refusing them.
+    negate : "node", "value" or "imag", or a list of them
+        Turn the sign of these, as for a column of −Im Z. No sign changes otherwise.
 
     Raises
     ------
     InputError
         With the line and the cause, if anything is missing, not finite or ambiguous.
     """
-    table = read_table(path, lambda heading: _role(heading) is not None, max_rows=limits.NODES)
-    wanted = _by_position(table) if table.names is None else _by_name(table, table.names)
-    relative = [bool(_RELATIVE.search(table.names[c])) for c in wanted[1:]] if table.names else []
-    if relative == [False, True]:
-        raise table.refuse_header(
-            "sigma is a relative error here; give it in the unit of the values"
+    given = {"node": node, "value": value, "imag": imag, "sigma": sigma}
+    picks = {role: _pick(pick, role) for role, pick in given.items() if pick is not None}
+    number = None if table is None else numbers.integer(table, "table", 0, _LARGEST_INDEX)
+    negated, bounds = _negated(negate, imag is not None), _bounds(node_range)
+    if drop_missing not in (True, False):
+        raise InputError(f"drop_missing must be true or false, not {drop_missing!r}")
+
+    section, picked = choose_table(path, picks, number)
+    # Which of its cells a short row has lost is not known, so it is dropped whole.
+    least = section.block.shape[-1] + 1 if drop_missing else 0
+    rows = [row for row in section.rows if len(row.cells) >= least]
+    found = make_table(path, section.separator, section.header, section.units, rows)
+    columns = assign_columns(found, picked)
+    if bounds:
+        found = _within(found, columns["node"], bounds, -1 if "node" in negated else 1)
+    found, gaps = _complete(found, list(columns.values()), drop_missing)
+    if dropped := gaps + len(section.rows) - len(rows):
+        total = dropped + len(found.lines)
+        warn(f"{path}: dropped {dropped:,} of {total:,} rows, for missing values")
+    if len(found.lines) > limits.NODES:
+        raise InputError(
+            f"{path} has more rows than the limit of {limits.NODES:,}; use fewer, or a node_range"
         )
-    nodes, values, *rest = map(tuple, table.numbers(wanted))
-    sigma = rest[0] if rest else None
-    for row, deviation in enumerate(sigma or ()):
+
+    texts = dict(zip(columns, map(tuple, found.numbers(list(columns.values())))))
+    for row, deviation in enumerate(texts.get("sigma", ())):
         if Decimal(deviation) <= 0:
-            raise table.refuse_cell(row, wanted[2], "is a sigma, which must be above zero")
-    return DataFile(nodes, values, sigma)
+            remedy = "correct it, or leave it out with node_range"
+            if "sigma" not in picks:
+                remedy = "if the column is something else, pick columns with node, value and imag"
+            cause = f"is a sigma, which must be above zero; {remedy}"
+            raise found.refuse_cell(row, columns["sigma"], cause)
+    texts |= {role: tuple(map(_opposite, texts[role])) for role in negated}
+    headings = {role: found.names[column] for role, column in columns.items() if found.names}
+    return DataFile(
+        texts["node"], texts["value"], texts.get("sigma"), texts.get("imag"), dropped, headings
+    )
 
 
-def _role(heading: str) -> str | None:
-    name = split_unit(heading)[0]
-    return next((role for role, pattern in _NAMES.items() if pattern.fullmatch(name)), None)
+def _pick(given: Any, role: str) -> str | int:
+    if isinstance(given, str):
+        return given
+    return numbers.integer(
+        given, f"{role}, a column's name or its index from 0,", 0, _LARGEST_INDEX
+    )
 
 
-def _by_position(table: Table) -> list[int]:
-    columns = [index for index, cells in enumerate(table.columns) if any(cells)]
-    if len(columns) not in (2, 3) or columns[-1] - columns[0] >= len(columns):
-        raise table.refuse_header(
-            f"expected 2 or 3 columns side by side, found {len(table.columns)}; {_ADVICE}"
+def _negated(given: Any, has_imag: bool) -> list[str]:
+    roles = [] if given is None else numbers.one_or_many(given, "negate")
+    for role in roles:
+        if role not in _SIGNED:
+            raise InputError(f'negate takes "node", "value" or "imag", or a list; not {role!r}')
+        if role == "imag" and not has_imag:
+            raise InputError("negate names imag, but no column is picked for it; give imag too")
+    return roles
+
+
+def _bounds(given: Any) -> tuple[float, float] | None:
+    if given is None:
+        return None
+    ends = numbers.one_or_many(given, "node_range")
+    if len(ends) != 2:
+        raise InputError(f"node_range must be the lowest and the highest node, not {given}")
+    low, high = (
+        default if end is None else float(numbers.number(end, "node_range", infinite=True).value)
+        for end, default in zip(ends, (-math.inf, math.inf))
+    )
+    if low > high:
+        raise InputError(f"node_range is reversed; give [{high:g}, {low:g}]")
+    return low, high
+
+
+def _within(table: Table, column: int, bounds: tuple[float, float], sign: int) -> Table:
+    """The rows whose node is within `bounds`, or is missing."""
+    (texts,) = table.numbers([column])
+    nodes = [sign * float(text) if text else None for text in texts]
+    kept = [row for row, node in enumerate(nodes) if node is None or bounds[0] <= node <= bounds[1]]
+    present = [node for node in nodes if node is not None]
+    if present and len(kept) == len(nodes) - len(present):
+        raise InputError(
+            f"{table.path}: no node is within node_range; "
+            f"they run from {min(present):g} to {max(present):g}"
         )
-    if len(columns) == 3 and len(table.lines) > 1 and _counts_rows(table, columns[0]):
-        raise table.refuse_header(f"0, 1, 2, ... could be row numbers or nodes; {_ADVICE}")
-    return columns
+    return table.only(kept)
 
 
-def _by_name(table: Table, names: list[str]) -> list[int]:
-    columns = [index for index in range(len(names)) if not _is_filler(table, names, index)]
-    found: dict[str, int] = {}
-    for role in _NAMES:
-        matches = [index for index in columns if _role(names[index]) == role]
-        exact = [index for index in matches if split_unit(names[index])[0] == role]
-        if len(matches := exact or matches) > 1:
-            rivals = " and ".join(repr(names[index]) for index in matches)
-            raise table.refuse_header(f"{rivals} could each be the {role}; {_ADVICE}")
-        if matches:
-            found[role] = matches[0]
-    others = [index for index in columns if index not in found.values()]
-
-    if "node" in found and "value" in found:
-        numeric = [names[index] for index in others if is_number(table.columns[index][0])]
-        if numeric and "sigma" not in found:
-            warn(f"{table.path}: column {numeric[0]!r} is not used; name it sigma if it is that")
-        return list(found.values())
-
-    in_order = dict(zip(_NAMES, columns))
-    if len(columns) not in (2, 3) or not found.items() <= in_order.items():
-        raise table.refuse_header(f"cannot tell nodes from values in {names}; {_ADVICE}")
-    if len(columns) == 3 and "sigma" not in found:
-        warn(f"{table.path}: column {names[columns[2]]!r} is taken as sigma; {_ADVICE}")
-    return columns
+def _complete(table: Table, columns: list[int], drop: bool) -> tuple[Table, int]:
+    """The rows that miss no value, and how many do."""
+    rows = list(zip(*table.numbers(columns)))
+    kept = [row for row, cells in enumerate(rows) if all(cells)]
+    if len(kept) < len(rows) and not (drop and kept):
+        row = next(row for row, cells in enumerate(rows) if not all(cells))
+        remedy = "every row has one" if drop else "fill in or remove the row, or use drop_missing"
+        raise table.refuse_cell(row, columns[rows[row].index("")], f"is a missing value; {remedy}")
+    return table.only(kept), len(rows) - len(kept)
 
 
-def _is_filler(table: Table, names: list[str], column: int) -> bool:
-    """Whether a column is blank, or an index as pandas and R write it."""
-    cells = table.columns[column]
-    if not names[column] and not any(cells):
-        return True
-    if not _INDEX_NAME.fullmatch(names[column].lower()):
-        return False
-    # An index that was sorted or filtered no longer counts, but is still whole numbers.
-    return _counts_rows(table, column) or (len(names) > 2 and all(map(str.isdigit, cells)))
-
-
-def _counts_rows(table: Table, column: int) -> bool:
-    return all(cell == str(row) for row, cell in enumerate(table.columns[column]))
+def _opposite(text: str) -> str:
+    return text.removeprefix("-") if text.startswith("-") or not Decimal(text) else f"-{text}"

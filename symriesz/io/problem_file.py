@@ -1,6 +1,7 @@
 """Problem files in TOML. docs/problem-file.md describes the format."""
 
 import difflib
+import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,13 +12,13 @@ from typing import Any
 import sympy as sp
 
 from symriesz import limits
-from symriesz.errors import InputError
-from symriesz.io.data_file import read_data
+from symriesz.errors import InputError, warn
+from symriesz.io.data_file import DataFile, read_data
 from symriesz.problem.equations import Equation, Slopes, Values
 from symriesz.problem.problem import Problem
 from symriesz.text import numbers
 from symriesz.text.data import written_decimal
-from symriesz.text.decoding import FilePath, read_text
+from symriesz.text.decoding import Decoded, FilePath, decode_file
 from symriesz.text.expressions import parse_expression, parse_with_values
 
 FORMAT = 1
@@ -25,8 +26,20 @@ _PROBLEM_KEYS = (
     "format", "title", "variable", "domain", "cutoff", "boundary", "exact", "order", "parameters",
     "equation", "values", "slopes",
 )  # fmt: skip
-_EQUATION_KEYS = ("kernel", "nodes", "rhs", "sigma", "data")
-_POINT_KEYS = ("points", "values", "sigma", "data")
+# The options of `read_data`, which stand beside `data`.
+_COLUMN_KEYS = ("node", "value", "imag", "sigma")
+_READING_KEYS = (
+    "node",
+    "value",
+    "imag",
+    "table",
+    "node_range",
+    "drop_missing",
+    "negate",
+    "columns",
+)
+_EQUATION_KEYS = ("kernel", "nodes", "rhs", "sigma", "data", *_READING_KEYS)
+_POINT_KEYS = ("points", "values", "sigma", "data", *_READING_KEYS)
 _RANGE_KEYS = ("from", "to", "count")
 # What TOML makes of the backslashes in a Windows path between double quotes.
 _UNESCAPE = str.maketrans({"\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r", "\\": "/"})
@@ -42,7 +55,8 @@ class ProblemFile:
 
     def __init__(self, path: FilePath, count: int | None = None) -> None:
         self.path, self._count = Path(path), count
-        self._table = _parse_toml(read_text(path, limit=limits.PROBLEM_FILE_BYTES), self.path)
+        self._source = decode_file(path, limit=limits.PROBLEM_FILE_BYTES)
+        self._table = _parse_toml(self._source, self.path)
         self.data_paths: list[Path] = []
         self.parameters: dict[str, sp.Expr] = {}
         with self._blaming(""):
@@ -66,8 +80,11 @@ class ProblemFile:
         try:
             yield
         except InputError as error:
-            named = str(error).startswith(f"{self.path}:")
-            raise type(error)(str(error) if named else f"{self.path}: {part}{error}") from None
+            message = str(error)
+            if not message.startswith(f"{self.path}:"):
+                garbled = "".join(set(message) & set(self._source.text))
+                message = f"{self.path}: {part}{message}{self._source.advice(garbled)}"
+            raise type(error)(message) from None
 
     def _value(self, given: Any, *, symbolic: bool = False) -> Any:
         """Text as an expression, with the parameters put in unless they stay `symbolic`."""
@@ -123,30 +140,82 @@ class ProblemFile:
             )
 
     def _equation(self, entry: Mapping[str, Any], kind: Any) -> Equation:
-        keys = _EQUATION_KEYS if kind is Equation else _POINT_KEYS
-        nodes_key, values_key = keys[-4:-2]
-        _check_keys(entry, keys, keys[:-4])
+        if kind is Equation:
+            nodes_key, values_key = "nodes", "rhs"
+            _check_keys(entry, _EQUATION_KEYS, ["kernel"])
+        else:
+            nodes_key, values_key = "points", "values"
+            _check_keys(entry, _POINT_KEYS, [])
         if self._count and kind is Equation and not _is_resizable(entry):
             raise InputError(
                 "its nodes or values are listed, so their number cannot change; write "
                 "nodes = { from = A, to = B, count = N }, and rhs as an expression or exact"
             )
-        sigma = self._value(entry.get("sigma"))
         if "data" in entry:
             if nodes_key in entry or values_key in entry:
                 raise InputError(f"give either data, or {nodes_key} and {values_key}; not both")
-            self.data_paths.append(self._data_path(entry["data"]))
-            found = read_data(self.data_paths[-1])
-            if sigma is not None and found.sigma is not None:
-                raise InputError("sigma is given both here and in the data file; remove one")
-            nodes, values = list(map(Decimal, found.nodes)), list(map(Decimal, found.values))
-            sigma = sigma if found.sigma is None else list(map(Decimal, found.sigma))
+            nodes, values, sigma = self._measurements(entry)
+        elif stray := [key for key in _READING_KEYS if key in entry]:
+            meant = {"node": nodes_key, "value": values_key}.get(stray[0])
+            hint = f"did you mean {meant!r}?" if meant else "name one, as in data = 'file.csv'"
+            raise InputError(f"the key {stray[0]!r} is for a data file; {hint}")
         elif nodes_key in entry:
             nodes, values = self._nodes(entry[nodes_key]), self._data(entry.get(values_key))
+            sigma = self._value(entry.get("sigma"))
         else:
             raise InputError(f"{nodes_key} is missing; give it, or a data file")
         kernel = [self._value(entry["kernel"])] if kind is Equation else []
         return kind(*kernel, nodes, values, sigma=sigma)
+
+    def _measurements(self, entry: Mapping[str, Any]) -> tuple[Any, Any, Any]:
+        """The nodes, values and sigma of an entry that names a data file."""
+        options = {key: entry[key] for key in _READING_KEYS if key in entry}
+        columns = _as_table(options.pop("columns", {}), "columns")
+        _check_keys(columns, _COLUMN_KEYS, [])
+        if twice := columns.keys() & entry.keys():
+            raise InputError(f"{min(twice)} is given both in columns and beside it; remove one")
+        options |= columns
+        options["node_range"] = self._get(entry, "node_range")
+        sigma = None
+        if self._names_column(entry.get("sigma"), options):
+            options["sigma"] = entry["sigma"]
+        else:
+            sigma = self._value(entry.get("sigma"))
+
+        self.data_paths.append(self._data_path(entry["data"]))
+        found = read_data(self.data_paths[-1], **options)
+        if sigma is not None and found.sigma is not None:
+            raise InputError("sigma is given both here and in the data file; remove one")
+        if "negate" not in entry:
+            _doubt_sign(found, self.path)
+        values: Any = list(map(Decimal, found.values))
+        if found.imag is not None:
+            raise InputError("complex data are not supported")
+        sigma = sigma if found.sigma is None else list(map(Decimal, found.sigma))
+        return list(map(Decimal, found.nodes)), values, sigma
+
+    def _names_column(self, sigma: Any, options: Mapping[str, Any]) -> bool:
+        """Whether `sigma` picks a column; it may also be the deviation itself."""
+        picks = [options[key] for key in _COLUMN_KEYS if key in options]
+        if isinstance(sigma, int) and picks:
+            if any(isinstance(pick, int) for pick in picks):
+                return True
+            warn(
+                f"{self.path}: sigma = {sigma} is taken as a deviation; write {sigma}.0 for that, "
+                f"or columns = {{ sigma = {sigma} }} for a column"
+            )
+        if not isinstance(sigma, str):
+            return False
+        try:
+            numbers.positive_float(self._value(sigma), "sigma")
+        except InputError:
+            return written_decimal(sigma) is None
+        if picks and sigma.strip().isidentifier():  # E and pi are numbers, and so is a parameter
+            warn(
+                f"{self.path}: sigma = {sigma!r} is taken as the number of that name; "
+                f"write '1*{sigma}' for that, or columns = {{ sigma = {sigma!r} }} for a column"
+            )
+        return False
 
     def _data(self, given: Any) -> Any:
         if not isinstance(given, list):
@@ -193,7 +262,16 @@ def _is_resizable(entry: Mapping[str, Any]) -> bool:
     return not listed and any(isinstance(column, dict) for column in columns)
 
 
-def _parse_toml(text: str, path: Path) -> dict[str, Any]:
+def _doubt_sign(found: DataFile, path: Path) -> None:
+    if (name := found.headings.get("imag", "")).startswith(("-", "−", "–")):
+        warn(
+            f"{path}: column {name!r} is used as written, though its name has a minus; "
+            'add negate = "imag" to turn its sign, or negate = [] to keep it'
+        )
+
+
+def _parse_toml(source: Decoded, path: Path) -> dict[str, Any]:
+    text = source.text
     try:
         return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "), parse_float=Decimal)
     except (ValueError, RecursionError, ArithmeticError) as error:
@@ -202,6 +280,10 @@ def _parse_toml(text: str, path: Path) -> dict[str, Any]:
             hint = "; use straight quotes, not typographic ones"
         elif "\\" in text:
             hint = "; write a path with / or between single quotes"
+        # In code pages of two bytes a character, the second may read as a backslash or a quote.
+        at = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(at[1]) - 1] if at else text
+        hint = source.advice(line) or hint
         raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
 
 

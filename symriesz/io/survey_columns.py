@@ -1,11 +1,12 @@
 """What the columns of a conductivity survey mean."""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 
 from symriesz.errors import InputError, warn
 from symriesz.models.coils import GF_DEVICE_NAMES, Coil, Device, Orientation
-from symriesz.text.cells import split_unit
+from symriesz.text.cells import is_number, split_unit
 from symriesz.text.tables import Table
 
 _COORDINATES = {
@@ -40,12 +41,38 @@ def is_gf_export(table: Table) -> bool:
 
 
 def coordinate_columns(table: Table) -> dict[str, int]:
-    """The column of each coordinate, under its standard name."""
-    columns: dict[str, int] = {}
+    """The column of each coordinate, under its standard name. Of several, the exact name wins."""
+    headings, rivals = table.names or [], defaultdict(list)
     for column, name in enumerate(_names(table)):
-        if name in _COORDINATES and columns.setdefault(_COORDINATES[name], column) != column:
-            raise table.refuse_header(f"two columns give {_COORDINATES[name]}; remove one")
+        if standard := _COORDINATES.get(name):
+            heading = headings[column]
+            exactness = (heading == standard, name == standard, heading.startswith(name))
+            rivals[standard].append((exactness, column))
+    columns = {}
+    for standard, found in rivals.items():
+        (best, columns[standard]), *others = sorted(found, reverse=True)
+        if others and others[0][0] == best:
+            raise table.refuse_header(f"two columns give {standard}; remove one")
+        if others:
+            unused = " and ".join(repr(headings[column]) for _, column in others)
+            warn(
+                f"{table.path}: {headings[columns[standard]]!r} is used as {standard}, not {unused}"
+            )
     return columns
+
+
+def report_unnamed(table: Table) -> None:
+    """Warn of numbers without a heading, other than the index that pandas puts first."""
+    unnamed = [
+        str(column + 1)
+        for column, name in enumerate(table.names or [])
+        if column and not name and any(map(is_number, filter(None, table.columns[column])))
+    ]
+    if unnamed:
+        warn(
+            f"{table.path}: unnamed columns are left out (column {', '.join(unnamed)}); "
+            "name them if they hold readings, and look for decimal commas"
+        )
 
 
 def named_columns(table: Table, height: float | None) -> tuple[dict[Coil, int], dict[Coil, int]]:

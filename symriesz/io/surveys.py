@@ -1,23 +1,23 @@
 """Ground conductivity surveys: EMagPy-style tables and exports of GF instruments."""
 
-from collections import Counter
-from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
-from functools import reduce
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from symriesz import limits
 from symriesz.errors import InputError, warn
 from symriesz.io import survey_columns
+from symriesz.io.positions import pair_rows
 from symriesz.models.coils import Coil, Device, Orientation, find_device
-from symriesz.text.cells import decimal_text, is_missing, is_number
+from symriesz.text import numbers
+from symriesz.text.cells import is_missing, is_number
 from symriesz.text.decoding import FilePath
 from symriesz.text.tables import Table, read_table
 
-# Heights are left out: two passes over one spot rarely agree on them.
-_POSITIONS = (("x", "y"), ("easting", "northing"), ("latitude", "longitude"))
+DEFAULT_DEPTHS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +36,8 @@ class Survey:
         Text for each sounding, under names such as "x" and "latitude"; "" where missing.
     gf_export
         Whether readings carry the calibration of GF Instruments.
+    joined
+        How many soundings have a row in each of several files; None for one file.
     """
 
     coils: tuple[Coil, ...]
@@ -43,6 +45,7 @@ class Survey:
     errors: NDArray[np.float64] | None
     coordinates: dict[str, list[str]]
     gf_export: bool
+    joined: int | None = None
 
 
 def read_survey(
@@ -51,6 +54,8 @@ def read_survey(
     device: str | None = None,
     orientation: str | None = None,
     height: float | None = None,
+    join_within: float | None = None,
+    depths: Any = None,
 ) -> Survey:
     """Read a survey from a file, or from several that hold different coils.
 
@@ -64,19 +69,36 @@ def read_survey(
         "HCP" or "VCP" for a GF export; by default, Hi or Lo in the file's name decides.
     height
         In metres above the ground, for coils whose column does not state it; by default 0.
+    join_within
+        Join each row to the nearest of the other file, within this many metres. By default
+        only equal positions join.
+    depths
+        Those that `invert` will get. A file with too many soundings for them is refused at once.
     """
     paths = [path] if isinstance(path, str) or not isinstance(path, Sequence) else list(path)
     if not paths:
         raise InputError("the list of survey files is empty; name at least one")
     instrument = None if device is None else find_device(device)
     mode = None if orientation is None else survey_columns.read_orientation(orientation)
-    return reduce(_join, (_read_file(each, instrument, mode, height) for each in paths))
+    within = None if join_within is None else numbers.positive_float(join_within, "join_within")
+    if within and len(paths) == 1:
+        raise InputError("a distance to join within needs several files; give both passes")
+    count = DEFAULT_DEPTHS if depths is None else len(numbers.one_or_many(depths, "depths")) or 1
+    most = limits.PROFILE_VALUES // count
+    excess = (
+        f"over {most:,} soundings, so at {count:,} depths the number of soundings times depths is "
+        f"past the limit of {limits.PROFILE_VALUES:,}; split the file, or give fewer depths"
+    )
+    parts = [
+        _survey(read_table(each, survey_columns.is_known, most, excess), instrument, mode, height)
+        for each in paths
+    ]
+    return parts[0] if len(parts) == 1 else _join_all(parts, within)
 
 
-def _read_file(
-    path: FilePath, device: Device | None, orientation: Orientation | None, height: float | None
+def _survey(
+    table: Table, device: Device | None, orientation: Orientation | None, height: float | None
 ) -> Survey:
-    table = read_table(path, survey_columns.is_known)
     gf_export = survey_columns.is_gf_export(table)
     errors: dict[Coil, int] = {}
     if gf_export:
@@ -84,11 +106,12 @@ def _read_file(
     else:
         readings, errors = survey_columns.named_columns(table, height)
     coordinates = survey_columns.coordinate_columns(table)
+    survey_columns.report_unnamed(table)
 
     # All in one call, so that the decimal mark is judged on the whole file.
     numeric = [*readings.values(), *errors.values()]
     numeric += [column for column in coordinates.values() if _holds_numbers(table, column)]
-    texts = dict(zip(numeric, table.numbers(numeric, allow_missing=True)))
+    texts = dict(zip(numeric, table.numbers(numeric)))
 
     def matrix(columns: dict[Coil, int]) -> NDArray[np.float64]:
         values = np.full((len(table.lines), len(readings)), np.nan)
@@ -120,21 +143,34 @@ def _labels(cells: Sequence[str]) -> list[str]:
     return ["" if is_missing(cell) else cell for cell in cells]
 
 
-def _join(first: Survey, second: Survey) -> Survey:
-    for coil in second.coils:
-        if coil in first.coils:
+def _join_all(parts: list[Survey], within: float | None) -> Survey:
+    survey = parts[0]
+    everywhere = set(range(len(survey.readings)))
+    for part in parts[1:]:
+        if twice := [coil for coil in part.coils if coil in survey.coils]:
             raise InputError(
-                f"two files hold the coil {coil.name}; join only files with different coils, "
+                f"two files hold the coil {twice[0].name}; join only files with different coils, "
                 "such as a Hi and a Lo export, and let their names give the orientation"
             )
-    targets = _matching_rows(first, second)
-    known = len(first.readings)
-    total = max(known, max(targets) + 1)
-    if unmatched := 2 * total - known - len(targets):
+        partners = pair_rows(survey.coordinates, part.coordinates, within)
+        everywhere &= set(partners.tolist())
+        survey = _join(survey, part, partners)
+    total, joined = len(survey.readings), len(everywhere)
+    if joined < total:
+        how = f"within {within:g} m" if within else "at equal positions"
+        remedy = ". To join nearby ones, give a distance in metres: --join-within, or join_within"
         warn(
-            f"{unmatched:,} of {total:,} positions are not in every file; "
-            "they keep the readings that they have"
+            f"{joined:,} soundings joined {how}; {total - joined:,} of {total:,} positions are "
+            f"not in every file, and keep the readings that they have{'' if within else remedy}"
         )
+    return replace(survey, joined=joined)
+
+
+def _join(first: Survey, second: Survey, partners: NDArray[np.intp]) -> Survey:
+    """Put each row of `second` beside its partner in `first`, or at the end if that is -1."""
+    known, alone = len(first.readings), partners < 0
+    total = known + int(alone.sum())
+    targets = np.where(alone, known - 1 + np.cumsum(alone), partners).tolist()
 
     def side_by_side(left: NDArray | None, right: NDArray | None) -> NDArray[np.float64]:
         values = np.full((total, len(first.coils) + len(second.coils)), np.nan)
@@ -156,26 +192,3 @@ def _join(first: Survey, second: Survey) -> Survey:
         coordinates=coordinates,
         gf_export=first.gf_export or second.gf_export,
     )
-
-
-def _matching_rows(first: Survey, second: Survey) -> list[int]:
-    """For each row of `second`, its row in the joined survey; new ones go at the end."""
-    shared = first.coordinates.keys() & second.coordinates.keys()
-    names = next(
-        filter(None, ([name for name in pair if name in shared] for pair in _POSITIONS)), []
-    )
-    if not names:
-        raise InputError("the files share no coordinates to join on; give each x and y columns")
-    rows = {place: row for row, place in enumerate(_places(first, names))}
-    return [rows.setdefault(place, len(rows)) for place in _places(second, names)]
-
-
-def _places(survey: Survey, names: list[str]) -> list[Hashable]:
-    """A distinct key for each row: its position, and which visit to that position it is."""
-    visits: Counter[Hashable] = Counter()
-    places: list[Hashable] = []
-    for texts in zip(*(survey.coordinates[name] for name in names)):
-        position = tuple(Decimal(text) if decimal_text(text) == text else text for text in texts)
-        visits[position] += 1
-        places.append((position, visits[position]) if any(texts) else object())
-    return places

@@ -69,6 +69,11 @@ class Coil:
         )
 
 
+def as_coil(given: Coil | str) -> Coil:
+    """A coil pair from itself or from its name."""
+    return given if isinstance(given, Coil) else Coil.from_name(given)
+
+
 @dataclass(frozen=True)
 class Device:
     """An instrument with several receivers at one frequency."""

@@ -47,5 +47,7 @@ def flags_for(
     counts |= {kind: int(mask.sum()) for kind, mask in by_sounding.items()}
     if any(counts.values()):
         listed = ", ".join(f"{kind} in {count:,}" for kind, count in counts.items() if count)
+        remedy = "; --nonnegative, or nonnegative=True, keeps the profiles at or above zero"
+        listed += remedy if negative.any() else ""
         warn(f"of {len(readings):,} soundings, some are flagged: {listed}")
     return [texts[owner] for owner in owners.ravel()]

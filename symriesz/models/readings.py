@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from symriesz.errors import InputError
-from symriesz.models.coils import Coil
+from symriesz.models.coils import Coil, as_coil
 from symriesz.text import numbers
 
 
@@ -34,8 +34,7 @@ def per_coil(given: Any, coils: tuple[Coil, ...], what: str, default: float) -> 
     if isinstance(given, Mapping) or _labels(given):
         values = np.full(len(coils), default)
         for name, value in given.items():
-            named = name if isinstance(name, Coil) else Coil.from_name(name)
-            if not (alike := _alike(named, coils)):
+            if not (alike := _alike(as_coil(name), coils)):
                 raise InputError(
                     f"{what} names {name}, but the coils are {', '.join(c.name for c in coils)}"
                 )
@@ -52,7 +51,7 @@ def _labels(given: Any) -> dict[Coil, Any]:
     found = {}
     for label in given.keys() if hasattr(given, "keys") else ():  # noqa: SIM118
         try:
-            found[label if isinstance(label, Coil) else Coil.from_name(label)] = label
+            found[as_coil(label)] = label
         except InputError:
             continue
     return found

@@ -7,14 +7,15 @@ _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]+|\.)?|\.[0-9]+)(?:e[+-]?[0-9]+
 # Not NFKC, which would turn 10² into 102.
 _SPELLINGS = str.maketrans("−–‐‑－＋．，EDd０１２３４５６７８９", "-----+.,eee0123456789")
 _MISSING = re.compile(
-    r"|-+|[–—?*.]|[+-]?nan|n/?a|n\.a\.|<na>|null|none|missing"
+    r"|-+|\*+|[–—?.]|[+-]?(?:nan(?:\(ind\))?|1\.#(?:qnan|ind)0*)|n/?a|n\.a\.|<na>|null|none|missing"
     r"|#(?:n/a|nv|div/0!|value!|ref!|num!|name\?|null!)",
     re.IGNORECASE,
 )
+_SLIP = re.compile(r".[.,][0-9]")
 _BRACKETED = re.compile(r"[\[(]([^\[\]()]*)[\])]$")
 _UNIT = re.compile(
-    r"[\[(][^0-9].*[\])]|[kmcµμun]?(?:m|s|S|V|A|g|Hz|K|T|Pa|Gal)(?:/[a-zA-Z]+)?"
-    r"|%|°C?|deg|rad|pp[tm]|a\.u\.|units?|counts"
+    r"[\[(](?:[^0-9]|1/).*[\])]|%|°C?|deg|rad|pp[tm]|a\.u\.|units?|counts"
+    r"|(?:1/)?[kMmcµμun]?(?:m|s|sec|S|V|A|Å|g|Hz|K|T|Pa|Gal|eV|[Oo]hms?|Ω)(?:/[a-zA-Z]+|\^?-1)?"
 )
 
 
@@ -38,6 +39,11 @@ def resembles_number(cell: str) -> bool:
     """Whether `cell` stands where a number was meant, even if it is malformed."""
     starts_as_one = re.match(r"\W{0,2}(?:\d|inf(?:inity)?$|∞)", cell, re.IGNORECASE)
     return bool(cell) and (starts_as_one is not None or is_missing(cell))
+
+
+def is_word(cell: str) -> bool:
+    """Whether `cell` is text, and no number with a slip in it such as ``O.5``."""
+    return bool(cell) and (is_unit(cell) or not (resembles_number(cell) or _SLIP.match(cell)))
 
 
 def is_unit(cell: str) -> bool:

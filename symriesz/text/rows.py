@@ -7,16 +7,22 @@ from itertools import islice
 from typing import NamedTuple
 
 from symriesz.errors import InputError
-from symriesz.text.cells import is_number
+from symriesz.text.cells import is_number, is_unit
 from symriesz.text.decoding import FilePath
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _SAMPLE_LINES = 300
 _SAMPLE_WIDTH = 5_000
+_LONGEST_PREAMBLE = 2_000_000  # characters
 _DECLARATION = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILINE)
 # A row may start with a spreadsheet's #N/A, #DIV/0! or ####, and is then no comment.
 _COMMENT = re.compile(r"\s*(?!#N/A|#NV\b|#[A-Z/0]+[!?]|#{3,}[,;\t])(?:#+|%+|//|```)")
+_STARTS_AS_NUMBER = re.compile(r'^[ \t"+.-]{0,40}[0-9].*', re.MULTILINE)
+# Lines that are certainly rows: comments and empty rows start otherwise.
+_ROW_START = re.compile(r'\n[ \t,;|"]*[\w+.-]')
+# What stands before the names in "! x y" and "Columns: x y".
+_LEAD_IN = re.compile(r"^(?:[^\w\s]+\s|[\w ]+[:=])\s*")
 
 
 class Row(NamedTuple):
@@ -35,7 +41,11 @@ def find_separator(text: str) -> str:
     """The declared separator, or else the one that leaves most of the text in numbers."""
     if declared := _DECLARATION.match(text):
         return declared[1]
-    sample = [line[:_SAMPLE_WIDTH] for line in islice(filter(None, _content(text)), _SAMPLE_LINES)]
+    lines = list(islice(filter(None, _content(text)), _SAMPLE_LINES))
+    if len(lines) == _SAMPLE_LINES:  # they may all be preamble
+        later = _STARTS_AS_NUMBER.finditer(text, sum(map(len, lines)), _LONGEST_PREAMBLE)
+        lines += [match[0] for match in islice(later, _SAMPLE_LINES)]
+    sample = [line[:_SAMPLE_WIDTH] for line in lines]
 
     def score(separator: str) -> float:
         rows = [(line, cells) for line in sample if len(cells := _split(line, separator)) > 1]
@@ -74,14 +84,47 @@ def split_rows(path: FilePath, text: str, separator: str) -> Iterator[Row]:
         raise refusal(path, line, 'a cell is too long; look for an unclosed quote (")') from None
 
 
-def comments_above(text: str, line: int, separator: str) -> list[Row]:
-    """The comments before `line` as rows, since NumPy and gnuplot put the header in one."""
-    comments = []
-    for number, content in enumerate(islice(_lines(text), line - 1), start=1):
-        if mark := _COMMENT.match(content):
-            body = content[mark.end() : _SAMPLE_WIDTH]
-            comments.append(Row(number, _split(body, separator if separator in body else SPACES)))
-    return comments
+def has_rows_past(text: str, line: int, count: int) -> bool:
+    """Whether over `count` rows follow `line`. They are not split, so this is quick and lean."""
+    if text.count("\n") < line + count:
+        return False
+    start = sum(len(each) + 1 for each in first_lines(text, line)) - 1
+    return any(islice(_ROW_START.finditer(text, start), count, None))
+
+
+def first_lines(text: str, count: int) -> list[str]:
+    """The first lines as they are written, comments included."""
+    return list(islice(_lines(text), count))
+
+
+def is_comment(line: str) -> bool:
+    return _COMMENT.match(line) is not None
+
+
+def ways_to_split(line: str, separator: str) -> Iterator[list[str]]:
+    """The cells of a line that need not keep to the table's `separator`, likeliest first."""
+    mark = _COMMENT.match(line)
+    whole = line[mark.end() if mark else 0 : _SAMPLE_WIDTH].strip(" ")
+    if whole.count('"') == 2 and whole[0] == whole[-1] == '"':
+        whole = whole[1:-1]
+    for body in dict.fromkeys([whole, _LEAD_IN.sub("", whole)]):
+        if separator in body and separator != SPACES:
+            yield _split(body, separator)
+            continue
+        yield from (_split(body, other) for other in _SEPARATORS[:-1] if other in body)
+        yield re.split(r"\s{2,}", body.strip())
+        yield attach_units(_split(body, SPACES))
+
+
+def attach_units(words: list[str]) -> list[str]:
+    """Join ``x`` and ``[m]``, which a space has split."""
+    names: list[str] = []
+    for word in words:
+        if names and word.startswith(("[", "(")) and (len(names[-1]) < 2 or not is_unit(names[-1])):
+            names[-1] += " " + word
+        else:
+            names.append(word)
+    return names
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import islice
 from statistics import mode
@@ -10,9 +10,10 @@ from statistics import mode
 from symriesz import limits
 from symriesz.errors import InputError
 from symriesz.text import headers
+from symriesz.text.blocks import plain_rows, shape_of
 from symriesz.text.cells import decimal_text, is_missing, is_number, resembles_number
 from symriesz.text.decoding import FilePath, read_text
-from symriesz.text.rows import Row, comments_above, find_separator, refusal, split_rows
+from symriesz.text.rows import Row, find_separator, first_lines, has_rows_past, refusal, split_rows
 
 # Needs no more normalising and is within every limit: the quick path for large files.
 _PLAIN = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]{1,999})?(?:e[+-]?[0-9]{1,3})?")
@@ -32,19 +33,24 @@ class Table:
     columns: list[Sequence[str]]
     lines: list[int]
 
-    def numbers(self, wanted: Sequence[int], *, allow_missing: bool = False) -> list[list[str]]:
+    def numbers(self, wanted: Sequence[int]) -> list[list[str]]:
         """The `wanted` columns as normalised decimal text, with "" for a missing value."""
         converted = [
             [
                 text
                 if _PLAIN.fullmatch(text := cell.replace(",", "."))
-                else self._number(row, column, allow_missing)
+                else self._number(row, column)
                 for row, cell in enumerate(self.columns[column])
             ]
             for column in wanted
         ]
         self._check_decimal_marks(wanted)
         return converted
+
+    def only(self, rows: Sequence[int]) -> "Table":
+        """The table with just these `rows`."""
+        columns: list[Sequence[str]] = [[cells[row] for row in rows] for cells in self.columns]
+        return replace(self, columns=columns, lines=[self.lines[row] for row in rows])
 
     def refuse_cell(self, row: int, column: int, cause: str) -> InputError:
         """The error for one cell; `cause` continues a sentence about its content."""
@@ -57,15 +63,13 @@ class Table:
         """The error for the columns as a whole."""
         return refusal(self.path, self.header_line, cause)
 
-    def _number(self, row: int, column: int, allow_missing: bool) -> str:
+    def _number(self, row: int, column: int) -> str:
         cell = self.columns[column][row]
         text = decimal_text(cell)
         if text is None:
             if not is_missing(cell):
                 cause = "is not a finite number; write one such as 1234.5, without units or groups"
                 raise self.refuse_cell(row, column, cause)
-            if not allow_missing:
-                raise self.refuse_cell(row, column, "is a missing value; fill in or remove the row")
             return ""
         if not _PLAIN.fullmatch(text) and _is_oversized(text):
             cause = f"is past the limit of {limits.NUMBER_DIGITS:,} digits; round or rescale it"
@@ -93,46 +97,52 @@ class Table:
         return None
 
 
-def read_table(path: FilePath, known: headers.KnownName, *, max_rows: int | None = None) -> Table:
-    """Read a table. `known` recognises column names, to tell the header from other text."""
+def read_table(path: FilePath, known: headers.KnownName, most_rows: int, excess: str) -> Table:
+    """Read a file that is one long table. `known` recognises the names of its columns.
+
+    Past `most_rows` it is refused, with the words `excess`, before it is split.
+    """
     text = read_text(path)
     separator = find_separator(text)
     stream = split_rows(path, text, separator)
-    rows = list(islice(stream, None if max_rows is None else max_rows + _LEADING_ROWS))
-    leading = rows[:_LEADING_ROWS]
-    start = headers.first_data_row(leading)
-    if start == len(leading):
+    rows = list(islice(stream, _LEADING_ROWS))
+    plain = plain_rows(rows, [shape_of(row.cells) for row in rows])
+    if not any(plain):
         raise InputError(f"{path} has no rows of numbers; check that it is the right file")
-    width = mode(headers.filled_width(row.cells) for row in leading[start:])
+    start = plain.index(True)
+    width = mode(headers.filled_width(row.cells) for row in rows[start:])
+    lines = dict(enumerate(first_lines(text, rows[start].line - 1), start=1))
+    header = headers.find_header(rows[:start], lines, width, separator, known)
+    rows = [row for row in rows if row.line > header.line] if header else rows[start:]
+    units = rows.pop(0).cells if header and headers.is_units_row(rows[0].cells) else []
+    if has_rows_past(text, rows[0].line, most_rows - 1):
+        raise InputError(f"{path} has {excess}")
+    return make_table(path, separator, header, units, [*rows, *stream])
 
-    header = headers.find_header(rows[:start], width, separator, known)
-    if header is None:
-        titles = 0
-        while titles < start and headers.is_title(rows[titles].cells, width):
-            titles += 1
-        rows = rows[titles:]
-        comments = comments_above(text, rows[0].line, separator)
-        header = headers.find_commented_header(comments, width, known)
-    else:
-        rows = [row for row in rows if row.line > header.line]
-    units = rows.pop(0).cells if header and rows and headers.is_units_row(rows[0].cells) else []
-    if not rows:
-        raise InputError(f"{path} has a header but no data; check that it is the right file")
-    if max_rows is not None and (len(rows) > max_rows or next(stream, None)):
-        raise InputError(f"{path} has more rows than the limit of {max_rows:,}; use fewer")
 
-    full_width = headers.filled_width(header.cells) if header else width
+def make_table(
+    path: FilePath, separator: str, header: Row | None, units: list[str], rows: list[Row]
+) -> Table:
+    """The columns of `rows`. Empty cells that end the header stand for columns without a name."""
+    leading = [row.cells for row in rows[:_LEADING_ROWS]]
+    width = named = mode(map(headers.filled_width, leading))
+    if header:
+        width = named = headers.filled_width(header.cells)
+    if header and named < len(header.cells):
+        # A cell more than the header has may come from a decimal comma, and is no column.
+        within = (cells for _, cells in rows if len(cells) <= len(header.cells))
+        width = max([named, *map(headers.filled_width, within)])
     numeric_width = mode(
-        headers.filled_width([cell if resembles_number(cell) else "" for cell in row.cells])
-        for row in rows[:_LEADING_ROWS]
+        headers.filled_width([cell if resembles_number(cell) else "" for cell in cells])
+        for cells in leading
     )
-    _square(path, rows, min(numeric_width, full_width), full_width)
+    _square(path, rows, min(numeric_width, named), width)
     return Table(
         path=path,
         separator=separator,
-        names=header.cells[:full_width] if header else None,
+        names=header.cells[:width] if header else None,
         header_line=(header or rows[0]).line,
-        units=(units + [""] * full_width)[:full_width],
+        units=(units + [""] * width)[:width],
         columns=list(zip(*(row.cells for row in rows))),
         lines=[row.line for row in rows],
     )

@@ -12,6 +12,7 @@ def declare(add: Any) -> None:
     add("--device", help='the instrument of a GF export, such as "CMD Mini-Explorer"')
     add("--orientation", help="HCP or VCP, if the name of a GF export has no Hi or Lo")
     add("--height", type=float, help="in metres, for coils whose column does not state it")
+    add("--join-within", type=float, metavar="M", help="join files by nearest position, in metres")
     add("--gain", nargs="+", metavar="G", help="one, one for each coil, or NAME=VALUE")
     add("--offset", nargs="+", metavar="O", help="in mS/m, added after the gain")
     add("--nonnegative", action="store_true", help="keep conductivities at or above zero")
