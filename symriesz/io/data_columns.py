@@ -21,7 +21,7 @@ _NAMES = {
     ),
 }
 _IMAGINARY = re.compile(
-    r"imag(?!e|ing)|(?<![a-z])(?:[zyemg]?im[zy]?|z_?[ij2])(?![a-z0-9])|(?-i:[a-z]Im\b)"
+    r"imag(?!e|ing)|(?<![a-z])(?:[zyemg]?im[zyg]?|z_?[ij2])(?![a-z0-9])|(?-i:[a-z]Im\b)"
     r"|\w ?(?:''|\"|″|′′|’’|”)|reactance|quadrature",
     re.IGNORECASE,
 )

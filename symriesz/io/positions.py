@@ -1,7 +1,7 @@
 """Pair the rows of two passes over a field by their positions."""
 
 import re
-from collections import Counter, defaultdict, deque
+from collections import Counter
 from collections.abc import Hashable, Mapping
 from decimal import Decimal
 
@@ -71,16 +71,16 @@ def _nearest(first: np.ndarray, second: np.ndarray, within: float) -> NDArray[np
         order = np.argsort(distances, axis=None, kind="stable")[: np.isfinite(distances).sum()]
         for our, their in zip(near.ravel()[order].tolist(), (order // _NEIGHBOURS).tolist()):
             while ours[our] and theirs[their]:
-                partners[theirs[their].popleft()] = ours[our].popleft()
+                partners[theirs[their].pop()] = ours[our].pop()
     return partners
 
 
-def _visits(points: np.ndarray) -> list[deque[int]]:
-    """The rows at each distinct position, in their order."""
-    rows = defaultdict(deque)  # type: ignore[var-annotated]
+def _visits(points: np.ndarray) -> list[list[int]]:
+    """The rows at each distinct position, last to first, so that `pop` gives them in order."""
+    rows: dict[bytes, list[int]] = {}
     for row in np.flatnonzero(np.isfinite(points).all(axis=1)).tolist():
-        rows[points[row].tobytes()].append(row)
-    return list(rows.values())
+        rows.setdefault(points[row].tobytes(), []).append(row)
+    return [visits[::-1] for visits in rows.values()]
 
 
 def _metres(coordinates: Coordinates, names: list[str], within: float) -> np.ndarray:
@@ -110,7 +110,7 @@ def _degrees(latitudes: list[str], longitudes: list[str]) -> np.ndarray:
     """Both in decimal degrees; a receiver writes 50° 46.15′ as 5046.15, with leading zeros."""
     texts = [latitudes, longitudes]
     packed = any(
-        re.search(rf"^\D*[0-9]{{{digits}}}", "\n".join(column), re.MULTILINE)
+        re.search(rf"^[^0-9\n]*[0-9]{{{digits}}}", "\n".join(column), re.MULTILINE)
         for column, digits in zip(texts, (3, 4))
     )
     angles = np.array([[_angle(text, packed) for text in column] for column in texts])

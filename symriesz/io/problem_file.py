@@ -12,8 +12,8 @@ from typing import Any
 import sympy as sp
 
 from symriesz import limits
-from symriesz.errors import InputError, warn
-from symriesz.io.data_file import DataFile, read_data
+from symriesz.errors import InputError
+from symriesz.io.data_entry import COLUMN_KEYS, READING_KEYS, read_entry
 from symriesz.problem.equations import Equation, Slopes, Values
 from symriesz.problem.problem import Problem
 from symriesz.text import numbers
@@ -26,20 +26,8 @@ _PROBLEM_KEYS = (
     "format", "title", "variable", "domain", "cutoff", "boundary", "exact", "order", "parameters",
     "equation", "values", "slopes",
 )  # fmt: skip
-# The options of `read_data`, which stand beside `data`.
-_COLUMN_KEYS = ("node", "value", "imag", "sigma")
-_READING_KEYS = (
-    "node",
-    "value",
-    "imag",
-    "table",
-    "node_range",
-    "drop_missing",
-    "negate",
-    "columns",
-)
-_EQUATION_KEYS = ("kernel", "nodes", "rhs", "sigma", "data", *_READING_KEYS)
-_POINT_KEYS = ("points", "values", "sigma", "data", *_READING_KEYS)
+_EQUATION_KEYS = ("kernel", "nodes", "rhs", "sigma", "data", *READING_KEYS)
+_POINT_KEYS = ("points", "values", "sigma", "data", *READING_KEYS)
 _RANGE_KEYS = ("from", "to", "count")
 # What TOML makes of the backslashes in a Windows path between double quotes.
 _UNESCAPE = str.maketrans({"\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r", "\\": "/"})
@@ -154,8 +142,10 @@ class ProblemFile:
         if "data" in entry:
             if nodes_key in entry or values_key in entry:
                 raise InputError(f"give either data, or {nodes_key} and {values_key}; not both")
-            nodes, values, sigma = self._measurements(entry)
-        elif stray := [key for key in _READING_KEYS if key in entry]:
+            _check_keys(_as_table(entry.get("columns", {}), "columns"), COLUMN_KEYS, [])
+            self.data_paths.append(self._data_path(entry["data"]))
+            nodes, values, sigma = read_entry(entry, self.data_paths[-1], self._value)
+        elif stray := [key for key in READING_KEYS if key in entry]:
             meant = {"node": nodes_key, "value": values_key}.get(stray[0])
             hint = f"did you mean {meant!r}?" if meant else "name one, as in data = 'file.csv'"
             raise InputError(f"the key {stray[0]!r} is for a data file; {hint}")
@@ -166,56 +156,6 @@ class ProblemFile:
             raise InputError(f"{nodes_key} is missing; give it, or a data file")
         kernel = [self._value(entry["kernel"])] if kind is Equation else []
         return kind(*kernel, nodes, values, sigma=sigma)
-
-    def _measurements(self, entry: Mapping[str, Any]) -> tuple[Any, Any, Any]:
-        """The nodes, values and sigma of an entry that names a data file."""
-        options = {key: entry[key] for key in _READING_KEYS if key in entry}
-        columns = _as_table(options.pop("columns", {}), "columns")
-        _check_keys(columns, _COLUMN_KEYS, [])
-        if twice := columns.keys() & entry.keys():
-            raise InputError(f"{min(twice)} is given both in columns and beside it; remove one")
-        options |= columns
-        options["node_range"] = self._get(entry, "node_range")
-        sigma = None
-        if self._names_column(entry.get("sigma"), options):
-            options["sigma"] = entry["sigma"]
-        else:
-            sigma = self._value(entry.get("sigma"))
-
-        self.data_paths.append(self._data_path(entry["data"]))
-        found = read_data(self.data_paths[-1], **options)
-        if sigma is not None and found.sigma is not None:
-            raise InputError("sigma is given both here and in the data file; remove one")
-        if "negate" not in entry:
-            _doubt_sign(found, self.path)
-        values: Any = list(map(Decimal, found.values))
-        if found.imag is not None:
-            raise InputError("complex data are not supported")
-        sigma = sigma if found.sigma is None else list(map(Decimal, found.sigma))
-        return list(map(Decimal, found.nodes)), values, sigma
-
-    def _names_column(self, sigma: Any, options: Mapping[str, Any]) -> bool:
-        """Whether `sigma` picks a column; it may also be the deviation itself."""
-        picks = [options[key] for key in _COLUMN_KEYS if key in options]
-        if isinstance(sigma, int) and picks:
-            if any(isinstance(pick, int) for pick in picks):
-                return True
-            warn(
-                f"{self.path}: sigma = {sigma} is taken as a deviation; write {sigma}.0 for that, "
-                f"or columns = {{ sigma = {sigma} }} for a column"
-            )
-        if not isinstance(sigma, str):
-            return False
-        try:
-            numbers.positive_float(self._value(sigma), "sigma")
-        except InputError:
-            return written_decimal(sigma) is None
-        if picks and sigma.strip().isidentifier():  # E and pi are numbers, and so is a parameter
-            warn(
-                f"{self.path}: sigma = {sigma!r} is taken as the number of that name; "
-                f"write '1*{sigma}' for that, or columns = {{ sigma = {sigma!r} }} for a column"
-            )
-        return False
 
     def _data(self, given: Any) -> Any:
         if not isinstance(given, list):
@@ -262,14 +202,6 @@ def _is_resizable(entry: Mapping[str, Any]) -> bool:
     return not listed and any(isinstance(column, dict) for column in columns)
 
 
-def _doubt_sign(found: DataFile, path: Path) -> None:
-    if (name := found.headings.get("imag", "")).startswith(("-", "−", "–")):
-        warn(
-            f"{path}: column {name!r} is used as written, though its name has a minus; "
-            'add negate = "imag" to turn its sign, or negate = [] to keep it'
-        )
-
-
 def _parse_toml(source: Decoded, path: Path) -> dict[str, Any]:
     text = source.text
     try:
@@ -278,6 +210,8 @@ def _parse_toml(source: Decoded, path: Path) -> dict[str, Any]:
         hint = "; expressions such as pi/2 need quotes"
         if any(quote in text for quote in "“”„‘’"):
             hint = "; use straight quotes, not typographic ones"
+        elif "```" in text:
+            hint = "; remove the lines of ``` around it"
         elif "\\" in text:
             hint = "; write a path with / or between single quotes"
         # In code pages of two bytes a character, the second may read as a backslash or a quote.

@@ -71,6 +71,37 @@ def find_blocks(rows: list[Row], parted: Callable[[list[Row], list[Row]], bool])
     return blocks
 
 
+def trim(block: Block, starts_with_data: bool) -> tuple[list[Row], list[Row], list[Row]]:
+    """The odd rows at the top of a block, its body, and the odd rows at its bottom.
+
+    A row of too few or too many numbers is damaged, and stays in the body. At the top it may as
+    well hold settings, unless the block `starts_with_data`.
+    """
+    rows, start, stop = block.rows, 0, len(block.rows)
+    while stop - start > 1 and _is_odd(rows[stop - 1], block, True):
+        stop -= 1
+    while stop - start > 1 and _is_odd(rows[start], block, starts_with_data):
+        start += 1
+    if stop - start > 1 and rows[start].cells == [str(stop - start - 1)]:  # it counts the rows
+        start += 1
+    return rows[:start], rows[start:stop], rows[stop:]
+
+
+def is_rule(row: Row) -> bool:
+    """Whether a row is a ruled line, such as ``-----``."""
+    return not any(map(str.isalnum, "".join(row.cells)))
+
+
+def _is_odd(row: Row, block: Block, may_be_damaged: bool) -> bool:
+    in_place = [row.cells[column] for column in block.shape if column < len(row.cells)]
+    if not any(in_place) or is_word(in_place[0]) or is_rule(row):
+        return True
+    if filled_width(row.cells) == block.width:
+        return False
+    is_numeric = any(map(is_number, in_place)) and not any(map(is_word, in_place))
+    return not (may_be_damaged and is_numeric)
+
+
 def _runs(marks: list[bool]) -> list[range]:
     groups = (list(group) for mark, group in groupby(range(len(marks)), marks.__getitem__) if mark)
     return [range(group[0], group[-1] + 1) for group in groups]

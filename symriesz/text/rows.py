@@ -21,8 +21,8 @@ _COMMENT = re.compile(r"\s*(?!#N/A|#NV\b|#[A-Z/0]+[!?]|#{3,}[,;\t])(?:#+|%+|//|`
 _STARTS_AS_NUMBER = re.compile(r'^[ \t"+.-]{0,40}[0-9].*', re.MULTILINE)
 # Lines that are certainly rows: comments and empty rows start otherwise.
 _ROW_START = re.compile(r'\n[ \t,;|"]*[\w+.-]')
-# What stands before the names in "! x y" and "Columns: x y".
-_LEAD_IN = re.compile(r"^(?:[^\w\s]+\s|[\w ]+[:=])\s*")
+# What stands before the names in "! x y", "Columns: x y" and "#L x  y".
+_LEAD_IN = re.compile(r"^(?:[^\w\s]+\s|[\w ]+[:=]|[A-Z] (?=\S.*\s\s))\s*")
 
 
 class Row(NamedTuple):
@@ -82,6 +82,13 @@ def split_rows(path: FilePath, text: str, separator: str) -> Iterator[Row]:
             line = reader.line_num + 1
     except csv.Error:
         raise refusal(path, line, 'a cell is too long; look for an unclosed quote (")') from None
+
+
+def split_lines(text: str, separator: str) -> Iterator[Row]:
+    """Like `split_rows`, but a quote that is not closed ends with its line."""
+    for number, line in enumerate(_content(text), start=1):
+        if any(cells := _split(line[: csv.field_size_limit()], separator)):
+            yield Row(number, cells)
 
 
 def has_rows_past(text: str, line: int, count: int) -> bool:

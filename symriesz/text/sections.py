@@ -9,11 +9,19 @@ from itertools import filterfalse, islice, pairwise, takewhile
 
 from symriesz.errors import InputError
 from symriesz.text import headers
-from symriesz.text.blocks import Block, find_blocks
+from symriesz.text.blocks import Block, find_blocks, is_rule, trim
 from symriesz.text.cells import is_number, is_word
 from symriesz.text.decoding import FilePath
 from symriesz.text.headers import KnownName, filled_width
-from symriesz.text.rows import SPACES, Row, find_separator, first_lines, is_comment, split_rows
+from symriesz.text.rows import (
+    SPACES,
+    Row,
+    find_separator,
+    first_lines,
+    is_comment,
+    split_lines,
+    split_rows,
+)
 
 _MOST_DOUBTS = 10
 
@@ -48,7 +56,13 @@ def find_sections(
 ) -> list[Section] | None:
     """The tables in `text`, or None past `most_rows`. `known` recognises names of columns."""
     separator = find_separator(text)
-    rows = list(islice(split_rows(path, text, separator), most_rows + 1))
+    try:
+        rows = list(islice(split_rows(path, text, separator), most_rows + 1))
+    except InputError:
+        if not picking:
+            raise
+        # Instruments copy their operator's notes without escaping quotes.
+        rows = list(islice(split_lines(text, separator), most_rows + 1))
     if len(rows) > most_rows:
         return None
     lines = first_lines(text, rows[-1].line if rows else 0)
@@ -74,7 +88,8 @@ def find_sections(
         previous = sections[-1] if sections else None
         above = between(previous.block.rows[-1].line if previous else 0, block.rows[0].line)
         section = _section(block, above, separator, known, picking)
-        if previous and section.header and _may_continue(previous, section):
+        renamed = previous and section.names != previous.names
+        if previous and renamed and section.header and _may_continue(previous, section):
             previous.doubts.append(
                 f"line {section.header.line} is taken as the header of another table; "
                 "delete it if the table goes on"
@@ -91,35 +106,30 @@ def _section(
     block: Block, lines: dict[int, str], separator: str, known: KnownName, picking: bool
 ) -> Section:
     header = _header(block, lines, separator, known, picking)
+    first, *rest = block.rows
+    # A header may be mostly numbers, such as the times of spectra, after the name of the nodes.
+    is_named = header is not None and any(map(known, header.cells))
+    if picking and rest and not is_named and is_word(first.cells[0]) and known(first.cells[0]):
+        header, block = first, block._replace(above=[*block.above, first], rows=rest)
     under = [row for row in block.above if header is None or row.line > header.line]
     units = under.pop(0).cells if header and under and headers.is_units_row(under[0].cells) else []
+
+    top, rows, bottom = trim(block, bool(header or not block.above))
 
     def fits(row: Row) -> bool:
         return filled_width(row.cells) == block.width
 
     # Several lines of text are a preamble or a footer, but a lone one may be a damaged row.
     if header:
-        top = [row for row in under if filled_width(row.cells) <= block.width]
-        top = [row for row in top if _has_number(row) or (fits(row) and not picking)]
+        near = [row for row in under if filled_width(row.cells) <= block.width]
+        near = [row for row in near if _has_number(row) or (fits(row) and not picking)]
     else:
-        top = [row for row in under[-1:] if len(under) <= 2 and fits(row) and _has_number(row)]
-    bottom = [
-        row
-        for row in block.below
-        if len(block.below) == 1 and row.line == block.rows[-1].line + 1 and fits(row)
-        if _has_number(row) or not (picking or separator == SPACES)
-    ]
-
-    start, stop = 0, len(block.rows)
-    while stop - start > 1 and _is_odd(block.rows[stop - 1], block, True):
-        stop -= 1
-    while stop - start > 1 and _is_odd(block.rows[start], block, bool(header or not block.above)):
-        start += 1
-    if stop - start > 1 and block.rows[start].cells == [str(stop - start - 1)]:
-        start += 1
-    rows = block.rows[start:stop]
-    top = [row for row in top + block.rows[:start] if row.cells != [str(len(rows))]]  # their count
-    top, bottom = (list(filterfalse(_is_rule, edge)) for edge in (top, block.rows[stop:] + bottom))
+        near = [row for row in under[-1:] if len(under) <= 2 and fits(row) and _has_number(row)]
+    top = [row for row in near + top if row.cells != [str(len(rows))]]  # unless it counts them
+    if [row.line for row in block.below] == [block.rows[-1].line + 1]:
+        words_count = not picking and separator != SPACES
+        bottom += [row for row in block.below if fits(row) and (_has_number(row) or words_count)]
+    top, bottom = (list(filterfalse(is_rule, edge)) for edge in (top, bottom))
     if not picking:
         return Section(separator, header, units, top + rows + bottom, block)
     doubts = [
@@ -144,21 +154,6 @@ def _header(
 
 def _has_number(row: Row) -> bool:
     return any(map(is_number, row.cells))
-
-
-def _is_rule(row: Row) -> bool:
-    return not any(map(str.isalnum, "".join(row.cells)))
-
-
-def _is_odd(row: Row, block: Block, may_be_cut_short: bool) -> bool:
-    """Whether a row at the edge of a block has a label, words or another number of cells."""
-    in_place = [row.cells[column] for column in block.shape if column < len(row.cells)]
-    if not any(in_place) or is_word(in_place[0]) or _is_rule(row):
-        return True
-    if filled_width(row.cells) == block.width:
-        return False
-    is_numeric = any(map(is_number, in_place)) and not any(map(is_word, in_place))
-    return not (may_be_cut_short and is_numeric)
 
 
 def _may_continue(first: Section, second: Section) -> bool:

@@ -17,6 +17,7 @@ from symriesz.text.rows import Row, find_separator, first_lines, has_rows_past, 
 
 # Needs no more normalising and is within every limit: the quick path for large files.
 _PLAIN = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]{1,999})?(?:e[+-]?[0-9]{1,3})?")
+_PLAIN_CELLS = re.compile(rf"(?:(?:{_PLAIN.pattern})?\0)*+")
 _MAYBE_THOUSANDS = re.compile(r"\D?[1-9][0-9]{0,2},[0-9]{3}")
 _LEADING_ROWS = 500
 
@@ -35,15 +36,7 @@ class Table:
 
     def numbers(self, wanted: Sequence[int]) -> list[list[str]]:
         """The `wanted` columns as normalised decimal text, with "" for a missing value."""
-        converted = [
-            [
-                text
-                if _PLAIN.fullmatch(text := cell.replace(",", "."))
-                else self._number(row, column)
-                for row, cell in enumerate(self.columns[column])
-            ]
-            for column in wanted
-        ]
+        converted = [self._column(column) for column in wanted]
         self._check_decimal_marks(wanted)
         return converted
 
@@ -63,6 +56,15 @@ class Table:
         """The error for the columns as a whole."""
         return refusal(self.path, self.header_line, cause)
 
+    def _column(self, column: int) -> list[str]:
+        cells = self.columns[column]
+        if _PLAIN_CELLS.fullmatch("\0".join(cells) + "\0"):
+            return list(cells)
+        return [
+            text if _PLAIN.fullmatch(text := cell.replace(",", ".")) else self._number(row, column)
+            for row, cell in enumerate(cells)
+        ]
+
     def _number(self, row: int, column: int) -> str:
         cell = self.columns[column][row]
         text = decimal_text(cell)
@@ -78,7 +80,8 @@ class Table:
 
     def _check_decimal_marks(self, wanted: Sequence[int]) -> None:
         """Refuse commas or points that could be grouping thousands."""
-        comma = self._find(wanted, lambda cell: "," in cell)
+        with_commas = [column for column in wanted if "," in "".join(self.columns[column])]
+        comma = self._find(with_commas, lambda cell: "," in cell)
         if comma is None:
             return
         if point := self._find(wanted, lambda cell: "." in cell):

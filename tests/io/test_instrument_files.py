@@ -163,6 +163,9 @@ LAYOUTS = {
         ("q", "I", "dI"),
         None,
     ),
+    "a tag before the names": ("#N 4\n#L q  I  dI  dq\n" + FOUR, ("q", "I", "dI"), (0, 1, 2)),
+    "a quote in a note": ('Note: "thin film\nq I dI dq\n' + FOUR, ("q", "I", "dI"), (0, 1, 2)),
+    "numbers as names": ("nm,0.5,1.0\n" + rows("{},{},{}"), ("nm", "0.5", "1.0"), None),
     "a fit below": (
         "f,a,b\n" + rows("{},{},{}") + "\nFit results\nElement,Value,Error\nR1,10,0.1\nC1,2,0.3\n",
         ("f", "a", "b"),
@@ -267,7 +270,7 @@ def test_what_is_not_picked_is_found(read):
 
 
 @pytest.mark.parametrize(
-    "name", ["-Zim", "Imag", "Im(Z)/Ohm", "Z''", 'Z"', "Zimag", "eps_im", "ImZ"]
+    "name", ["-Zim", "Imag", "Im(Z)/Ohm", "Z''", 'Z"', "Zimg", "eps_im", "ImZ"]
 )
 @pytest.mark.parametrize("start", ["freq,Zre,", "# freq,Zre,", "x,y,"])
 def test_an_imaginary_part_is_never_sigma(read, start, name):

@@ -81,7 +81,7 @@ def test_a_sigma_that_could_be_either_gets_a_warning(tmp_path, sigma):
 
 @pytest.mark.parametrize("entry", ["[[values]]", "[[slopes]]"])
 def test_point_data_take_the_same_options(tmp_path, entry):
-    keys = "node = 'n'\nvalue = '-Im'\nnegate = 'value'\nnode_range = ['-oo', 'L']"
+    keys = "node = 'n'\nvalue = '-Im'\nnegate = 'value'\nnode_range = [-inf, 'L']"
     assert picked(tmp_path, keys + "\ndrop_missing = true", entry).rhs == [-0.5, -1.5]
 
 
