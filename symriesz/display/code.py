@@ -12,6 +12,7 @@ def representer_code(
     language: str,
     *,
     order: int,
+    green: sp.Lambda,
     formulas: Sequence[sp.Expr],
     special_values: Mapping[sp.Basic, Sequence[sp.Expr]],
     conditions: Sequence[sp.Basic],

@@ -22,6 +22,7 @@ class Report:
     ends: tuple[sp.Expr, sp.Expr]
     domain: str
     order: int
+    green: sp.Lambda  # the reproducing kernel on [0, 1], of two points in rising order
     formulas: Sequence[sp.Expr]
     conditions: tuple[sp.Basic, ...]
     special_values: Mapping[sp.Basic, Sequence[sp.Expr]]
@@ -70,6 +71,7 @@ def as_code(report: Report, language: str, suffix: str = "") -> str:
     return representer_code(
         language,
         order=report.order,
+        green=report.green,
         formulas=report.formulas,
         special_values=report.special_values,
         conditions=report.conditions,

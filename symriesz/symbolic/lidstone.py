@@ -48,3 +48,8 @@ def green_function(order: int, near: sp.Expr, far: sp.Expr, a: sp.Expr, b: sp.Ex
     """The reproducing kernel for near <= far: (-d²/dt²)**order of it is a unit mass."""
     places = {_T: (near - a) / (b - a), _S: (b - far) / (b - a)}
     return (b - a) ** (2 * order - 1) * _unit_green(order).xreplace(places)
+
+
+def unit_green_function(order: int) -> sp.Lambda:
+    """`green_function` on [0, 1], as a function of near and far."""
+    return sp.Lambda((_S, _T), green_function(order, _S, _T, sp.S.Zero, sp.S.One))

@@ -8,6 +8,7 @@ from symriesz.display.report import Report
 from symriesz.problem.domain import Domain
 from symriesz.symbolic.definitions import defining_integrals
 from symriesz.symbolic.derivation import CHECK_DIGITS, Derivation, Task
+from symriesz.symbolic.lidstone import unit_green_function
 
 
 def report(task: Task, found: Derivation, domain: Domain) -> Report:
@@ -18,6 +19,7 @@ def report(task: Task, found: Derivation, domain: Domain) -> Report:
         ends=task.ends,
         domain=str(domain),
         order=task.order or 0,
+        green=unit_green_function(task.order or 0),
         formulas=with_integrals(found.formulas, task, found.remainder)[:2],
         conditions=found.conditions,
         special_values={key: each[:2] for key, each in special_formulas(task, found).items()},
