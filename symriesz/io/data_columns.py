@@ -65,6 +65,8 @@ def named_column(pick: str, names: list[str] | None) -> int:
     if found:
         return found[0]
     hint = "" if names else "; without a header, pick by index from 0"
+    if pick.isdigit():
+        hint = "; give an index without quotes"
     if matching(f"-{pick}", names or []) or matching(pick.lstrip("-−"), names or []):
         hint = "; give the name as it is written, and turn a sign with negate"
     raise InputError(f"no column is named {pick!r}{hint}")

@@ -19,6 +19,7 @@ _DECLARATION = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.IGNORECASE | re.MULTILI
 # A row may start with a spreadsheet's #N/A, #DIV/0! or ####, and is then no comment.
 _COMMENT = re.compile(r"\s*(?!#N/A|#NV\b|#[A-Z/0]+[!?]|#{3,}[,;\t])(?:#+|%+|//|```)")
 _STARTS_AS_NUMBER = re.compile(r'^[ \t"+.-]{0,40}[0-9].*', re.MULTILINE)
+_ONE_QUOTED_CELL = re.compile(r'^"((?:[^"\n]|"")*+)"[,;\t ]*$', re.MULTILINE)
 # Lines that are certainly rows: comments and empty rows start otherwise.
 _ROW_START = re.compile(r'\n[ \t,;|"]*[\w+.-]')
 # What stands before the names in "! x y", "Columns: x y" and "#L x  y".
@@ -35,6 +36,17 @@ class Row(NamedTuple):
 def refusal(path: FilePath, line: int, cause: str) -> InputError:
     """The error for `cause` on a line of a file."""
     return InputError(f"{path}, line {line}: {cause}")
+
+
+def unwrapped(text: str) -> str:
+    """Undo a spreadsheet's quotes around whole rows, which it took for one cell each."""
+    rows = _STARTS_AS_NUMBER.findall(text, 0, _LONGEST_PREAMBLE)
+    quoted = [row for row in rows if row[0] == '"' and _ONE_QUOTED_CELL.match(row)]
+    if 2 * sum(not is_number(row.strip('",;\t ')) for row in quoted) <= len(rows):
+        return text
+    if declared := _DECLARATION.match(text):  # it is the spreadsheet's, not that of the rows
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    return _ONE_QUOTED_CELL.sub(lambda cell: cell[1].replace('""', '"'), text)
 
 
 def find_separator(text: str) -> str:

@@ -21,6 +21,7 @@ from symriesz.text.rows import (
     is_comment,
     split_lines,
     split_rows,
+    unwrapped,
 )
 
 _MOST_DOUBTS = 10
@@ -55,6 +56,7 @@ def find_sections(
     path: FilePath, text: str, known: KnownName, *, picking: bool, most_rows: int
 ) -> list[Section] | None:
     """The tables in `text`, or None past `most_rows`. `known` recognises names of columns."""
+    text = unwrapped(text)
     separator = find_separator(text)
     try:
         rows = list(islice(split_rows(path, text, separator), most_rows + 1))

@@ -13,7 +13,15 @@ from symriesz.text import headers
 from symriesz.text.blocks import plain_rows, shape_of
 from symriesz.text.cells import decimal_text, is_missing, is_number, resembles_number
 from symriesz.text.decoding import FilePath, read_text
-from symriesz.text.rows import Row, find_separator, first_lines, has_rows_past, refusal, split_rows
+from symriesz.text.rows import (
+    Row,
+    find_separator,
+    first_lines,
+    has_rows_past,
+    refusal,
+    split_rows,
+    unwrapped,
+)
 
 # Needs no more normalising and is within every limit: the quick path for large files.
 _PLAIN = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]{1,999})?(?:e[+-]?[0-9]{1,3})?")
@@ -105,7 +113,7 @@ def read_table(path: FilePath, known: headers.KnownName, most_rows: int, excess:
 
     Past `most_rows` it is refused, with the words `excess`, before it is split.
     """
-    text = read_text(path)
+    text = unwrapped(read_text(path))
     separator = find_separator(text)
     stream = split_rows(path, text, separator)
     rows = list(islice(stream, _LEADING_ROWS))

@@ -166,6 +166,11 @@ LAYOUTS = {
     "a tag before the names": ("#N 4\n#L q  I  dI  dq\n" + FOUR, ("q", "I", "dI"), (0, 1, 2)),
     "a quote in a note": ('Note: "thin film\nq I dI dq\n' + FOUR, ("q", "I", "dI"), (0, 1, 2)),
     "numbers as names": ("nm,0.5,1.0\n" + rows("{},{},{}"), ("nm", "0.5", "1.0"), None),
+    "rows that a spreadsheet took for one cell each": (
+        'sep=,\nRun 3\n"f\tZ\'\tZ"""\n' + rows('"{}\t{}\t{}",'),
+        ("f", "Z'", 'Z"'),
+        (0, 1, 2),
+    ),
     "a fit below": (
         "f,a,b\n" + rows("{},{},{}") + "\nFit results\nElement,Value,Error\nR1,10,0.1\nC1,2,0.3\n",
         ("f", "a", "b"),
@@ -199,6 +204,7 @@ def test_a_remark_does_not_cut_a_table_short_in_silence(read):
     "text",
     [
         "TITLE,film\nXUNITS,NM\nFIRSTX,0.01\nNPOINTS,3\nXYDATA\n" + rows("{},{}") + "\nName,film\n",
+        '"x,y"\n' + rows('"{},{}"'),
         "Time,Amplitude\nsec,mV\n" + rows("{},{}") + "End of data\n",
         "Gain Scans Delay\n20 16 0.5\n\ntau echo\n" + rows("{} {}") + "End of run\n",
     ],
@@ -224,6 +230,7 @@ def test_several_tables_are_listed_and_one_is_chosen(read, picks):
     ("text", "options", "message"),
     [
         ("f,Z\n1,2", {"node": "f", "value": "Y"}, "no column is named 'Y'.*\n.*0 'f', 1 'Z'"),
+        ("f,Z\n1,2", {"node": "0", "value": "1"}, "index without quotes"),
         ("1,2\n3,4", {"node": "f", "value": 1}, "pick by index"),
         ("f,Z\n1,2", {"node": 0, "value": 2}, "no numbers in column 2.*\n.*0 'f', 1 'Z'"),
         ("f,Z\n1,2", {"node": 0, "value": "f"}, "both column 0"),

@@ -166,6 +166,11 @@ def test_the_exact_name_of_a_coordinate_wins(save, header, name):
         assert read_survey(save(f"{header},HCP1\n1,2,10")).coordinates == {name: ["2"]}
 
 
+def test_rows_that_a_spreadsheet_quoted_whole(save):
+    survey = read_survey(save('"x;HCP1"\n"0;10,5"\n"1;11,25"'))
+    assert_array_equal(survey.readings, [[10.5], [11.25]])
+
+
 def test_unnamed_columns_are_left_out(save):
     with pytest.warns(SymrieszWarning, match=r"unnamed columns are left out \(column 3, 4\)"):
         assert_array_equal(read_survey(save("x,HCP1,,\n0,10,25,24\n1,11")).readings, [[10], [11]])
