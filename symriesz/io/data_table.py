@@ -5,7 +5,7 @@ from itertools import pairwise
 from symriesz import limits
 from symriesz.errors import InputError, warn
 from symriesz.io.data_columns import Picks, is_known, listing, matching, named_column
-from symriesz.text.cells import decimal_text
+from symriesz.text.cells import IS_COMPLEX, decimal_text, written_complex
 from symriesz.text.decoding import FilePath, decode_file
 from symriesz.text.headers import numbers_columns
 from symriesz.text.sections import Section, find_sections
@@ -62,6 +62,8 @@ def _columns(section: Section, picks: Picks) -> dict[str, int]:
         for role, pick in picks.items()
     }
     for role, column in columns.items():
+        if any(map(written_complex, section.rows[0].cells[column : column + 1])):
+            raise InputError(f"column {picks[role]!r} {IS_COMPLEX}")
         if not section.holds_numbers(column):
             raise InputError(f"there are no numbers in column {picks[role]!r}")
         if (first := next(each for each in columns if columns[each] == column)) != role:

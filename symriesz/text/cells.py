@@ -11,6 +11,11 @@ _MISSING = re.compile(
     r"|#(?:n/a|nv|div/0!|value!|ref!|num!|name\?|null!)",
     re.IGNORECASE,
 )
+_UNSIGNED = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?"
+_COMPLEX = re.compile(
+    rf"\(?(?:([+-]?{_UNSIGNED}) ?(?=[+-]))?([+-]?) ?({_UNSIGNED}) ?(?:\*? ?I|[ij])\)?"
+)
+IS_COMPLEX = "is complex; save the real and imaginary parts as two columns, for value and imag"
 _SLIP = re.compile(r".[.,][0-9]")
 _BRACKETED = re.compile(r"[\[(]([^\[\]()]*)[\])]$")
 _UNIT = re.compile(
@@ -28,6 +33,13 @@ def decimal_text(cell: str) -> str | None:
 def is_number(cell: str) -> bool:
     """Whether `cell` is a decimal number, with a point or a comma."""
     return decimal_text(cell) is not None
+
+
+def written_complex(item: object) -> tuple[str, str] | None:
+    """The parts, as decimal text, of a number such as ``1.5 - 0.25*I`` or ``(1.5-0.25j)``."""
+    text = item.strip().translate(_SPELLINGS) if isinstance(item, str) and "," not in item else ""
+    match = _COMPLEX.fullmatch(text)
+    return (match[1] or "0", match[2] + match[3]) if match else None
 
 
 def is_missing(cell: str) -> bool:

@@ -11,7 +11,14 @@ from symriesz import limits
 from symriesz.errors import InputError
 from symriesz.text import headers
 from symriesz.text.blocks import plain_rows, shape_of
-from symriesz.text.cells import decimal_text, is_missing, is_number, resembles_number
+from symriesz.text.cells import (
+    IS_COMPLEX,
+    decimal_text,
+    is_missing,
+    is_number,
+    resembles_number,
+    written_complex,
+)
 from symriesz.text.decoding import FilePath, read_text
 from symriesz.text.rows import (
     Row,
@@ -79,7 +86,7 @@ class Table:
         if text is None:
             if not is_missing(cell):
                 cause = "is not a finite number; write one such as 1234.5, without units or groups"
-                raise self.refuse_cell(row, column, cause)
+                raise self.refuse_cell(row, column, IS_COMPLEX if written_complex(cell) else cause)
             return ""
         if not _PLAIN.fullmatch(text) and _is_oversized(text):
             cause = f"is past the limit of {limits.NUMBER_DIGITS:,} digits; round or rescale it"

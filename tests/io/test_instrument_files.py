@@ -231,6 +231,8 @@ def test_several_tables_are_listed_and_one_is_chosen(read, picks):
     [
         ("f,Z\n1,2", {"node": "f", "value": "Y"}, "no column is named 'Y'.*\n.*0 'f', 1 'Z'"),
         ("f,Z\n1,2", {"node": "0", "value": "1"}, "index without quotes"),
+        ("f,Z\n1,(2-1j)\n2,(3-1j)", {"node": "f", "value": "Z"}, "'Z' is complex; save"),
+        ("f,Z\n1,(2-1j)\n2,(3-1j)", {}, "line 2.*is complex; save"),
         ("1,2\n3,4", {"node": "f", "value": 1}, "pick by index"),
         ("f,Z\n1,2", {"node": 0, "value": 2}, "no numbers in column 2.*\n.*0 'f', 1 'Z'"),
         ("f,Z\n1,2", {"node": 0, "value": "f"}, "both column 0"),
