@@ -1,23 +1,20 @@
-"""Array arithmetic that carries a running bound on its rounding error."""
+"""Array arithmetic that carries a running bound on its rounding error.
 
+Nodes come as a column and points as a row, so whatever depends on either alone is computed once.
+"""
+
+import math
 import operator
-from collections.abc import Iterator
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from symriesz.numeric import functions
-from symriesz.numeric.arithmetic import Arithmetic, Multiple, elementwise
-
-_RELATIONS = {
-    "<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge,
-    "==": operator.eq, "!=": operator.ne,
-}  # fmt: skip
-_STEPS = {"sign", "floor", "ceiling", "frac"}
-_SMALLEST_DOUBLE = -1074.0
+from symriesz.numeric.arithmetic import Arithmetic, Multiple
+from symriesz.numeric.radii import SMALLEST_DOUBLE, function_error, hidden_bits, log_sum
 
 
 class Bounded(NamedTuple):
@@ -27,145 +24,215 @@ class Bounded(NamedTuple):
     size: np.ndarray
     error: np.ndarray
 
-    def block(self, rows: np.ndarray, columns: np.ndarray) -> "Bounded":
-        height, width = self.value.shape
-        index = np.ix_(
-            rows if height > 1 else rows[:1] * 0, columns if width > 1 else columns[:1] * 0
-        )
-        return Bounded(*(part[index] for part in self))
+    def part(self, index: Any) -> "Bounded":
+        return Bounded(self.value[index], self.size[index], self.error[index])
 
-    def spread(self, shape: tuple[int, ...]) -> "Bounded":
-        return Bounded(*(np.broadcast_to(part, shape).copy() for part in self))
+    def put(self, index: Any, other: "Bounded") -> None:
+        self.value[index], self.size[index], self.error[index] = other
 
 
-def _sum(first: Any, second: Any) -> np.ndarray:
-    """log2(2**first + 2**second), to a tenth of a bit."""
-    if max(np.size(first), np.size(second)) < 300:
-        return np.logaddexp2(first, second)
-    with np.errstate(invalid="ignore"):  # vectorized, and so ten times as fast on large arrays
-        return np.maximum(first, second) + np.fmin(np.exp2(-np.abs(first - second)), 1)
+class Truth(NamedTuple):
+    value: np.ndarray
+    doubt: np.ndarray
 
 
-def rounded(value: np.ndarray, arithmetic: Arithmetic, error: Any = -np.inf) -> Bounded:
-    """Add the rounding of `value` itself to an inherited error."""
+def rounded(value: np.ndarray, arithmetic: Arithmetic, *errors: Any) -> Bounded:
+    """Add the rounding of `value` itself to inherited errors."""
     size = arithmetic.magnitude(value)
-    return Bounded(value, size, _sum(error, size - arithmetic.bits))
+    return Bounded(value, size, log_sum(*errors, size - arithmetic.bits))
 
 
-def blocks(mask: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-    """Cover a boolean matrix exactly with (rows, columns) rectangles."""
-    patterns: dict[bytes, list[int]] = {}
-    for row in np.flatnonzero(mask.any(axis=1)):
-        patterns.setdefault(mask[row].tobytes(), []).append(int(row))
-    for rows in patterns.values():
-        yield np.array(rows), np.flatnonzero(mask[rows[0]])
-
-
-@dataclass
+@dataclass(frozen=True)
 class Run:
-    """One evaluation. If `strict`, a comparison too close to call makes the result unknown."""
+    """One evaluation of a formula's `functions`, on a grid of `shape` or at its entries in `mask`.
+
+    If `strict`, a comparison too close to call makes the result unknown. `spans` gathers the
+    largest |log2 size| of each step, which bounds how deep cancellation can go.
+    """
 
     arithmetic: Arithmetic
+    functions: Sequence[Callable[..., Bounded]]
+    arguments: Sequence[Bounded]
+    shape: tuple[int, ...]
+    mask: np.ndarray | None = None
     strict: bool = True
-    quick: bool = False  # use MPFR if it is there
-    span: float = 0.0  # the largest |log2 size| met, which bounds how deep cancellation can go
+    spans: list[float] | None = None
 
-    def constant(self, value: Any) -> Bounded:
-        arithmetic = self.arithmetic
-        if isinstance(value, str):
-            value = +getattr(Multiple(arithmetic.bits, arithmetic.target).context, value)
-        result = rounded(arithmetic.array([value]).reshape(1, 1), arithmetic)
-        if isinstance(value, Fraction) and is_short_binary(value):
-            result.error[...] = -np.inf
-        return result
+    def result(self, piece: int = -1) -> Bounded:
+        """A value for each entry of the grid or, in a line, of the mask."""
+        found = self.noted(self.functions[piece](self, *self.arguments))
+        return Bounded(*(self._spread(part).copy() for part in found))
 
-    def add(self, left: Bounded, right: Bounded) -> Bounded:
-        error = _sum(left.error, right.error)
-        return rounded(left.value + right.value, self.arithmetic, error)
+    def noted(self, found: Any) -> Any:
+        if self.spans is not None and isinstance(found, Bounded):
+            self.spans.append(np.abs(found.size).max(initial=0, where=found.error < found.size - 1))
+        return found
 
-    def multiply(self, left: Bounded, right: Bounded) -> Bounded:
-        size = np.maximum(left.size, left.error)
-        error = _sum(left.error + right.size, right.error + size)
-        return rounded(left.value * right.value, self.arithmetic, error)
+    def _spread(self, part: np.ndarray) -> np.ndarray:
+        if part.ndim == 1:
+            return part
+        part = part if part.shape == self.shape else np.broadcast_to(part, self.shape)
+        return part if self.mask is None else part[self.mask]
 
-    def gate(self, product: Bounded, *factors: Bounded) -> Bounded:
+    def _aligned(self, *operands: Any) -> Sequence[Any]:
+        """Where a column meets a row, only the entries of the mask are kept."""
+        if self.mask is None or len({each.value.shape for each in operands}) == 1:
+            return operands
+        if len({each.value.shape for each in operands} - {(1, 1)}) == 1 and all(
+            each.value.ndim == 2 for each in operands
+        ):
+            return operands
+        return [type(each)(*map(self._spread, each)) for each in operands]
+
+    def _grouped(self, operation: Callable[..., Bounded], operands: Sequence[Bounded]) -> Bounded:
+        """Combine operands of one shape first, so that few steps touch the whole grid."""
+        groups: dict[tuple[int, ...], list[Bounded]] = {}
+        for each in sorted(operands, key=lambda each: each.value.size):
+            groups.setdefault(each.value.shape, []).append(each)
+        parts = [operation(*group) if group[1:] else group[0] for group in groups.values()]
+        return reduce(lambda left, right: operation(*self._aligned(left, right)), parts)
+
+    def add(self, *terms: Bounded) -> Bounded:
+        return self._grouped(self._sum, terms)
+
+    def _sum(self, *terms: Bounded) -> Bounded:
+        values, sizes, errors = zip(*terms)
+        if len(terms) > 2:  # the partial sums are rounded too
+            errors += (reduce(np.maximum, sizes) + math.log2(len(terms)) - self.arithmetic.bits,)
+        return rounded(reduce(operator.add, values), self.arithmetic, *errors)
+
+    def negative(self, term: Bounded) -> Bounded:
+        return Bounded(-term.value, term.size, term.error)
+
+    def multiply(self, *factors: Bounded) -> Bounded:
+        return self._grouped(lambda *group: reduce(self._product, group), factors)
+
+    def _product(self, left: Bounded, right: Bounded) -> Bounded:
+        # The rounding is charged to the left factor, which is the smaller array.
+        charged = log_sum(left.error, left.size - self.arithmetic.bits)
+        error = log_sum(charged + right.size, right.error + np.maximum(left.size, left.error))
+        return self._in_range(left.value * right.value, left.size + right.size, error)
+
+    def _in_range(self, value: np.ndarray, size: np.ndarray, error: np.ndarray) -> Bounded:
+        """A result of known size, unless a double overflowed or underflowed."""
+        if isinstance(self.arithmetic, Multiple) or np.abs(size).max(initial=0) < 1000:
+            return Bounded(value, size, error)
+        error = np.maximum(error, np.minimum(size, SMALLEST_DOUBLE))
+        return Bounded(value, self.arithmetic.magnitude(value), error)
+
+    def gate(self, *operands: Bounded) -> Bounded:
         """A step that is off switches its product off, though the rest may be complex there."""
-        off = reduce(np.logical_or, [np.isneginf(np.maximum(f.size, f.error)) for f in factors])
-        zero = self.constant(Fraction(0))
+        product, *steps = self._aligned(*operands)
+        off = reduce(operator.or_, [np.maximum(s.size, s.error) == -np.inf for s in steps])
+        zero = (self.arithmetic.number(0), -np.inf, -np.inf)
         return Bounded(*(np.where(off, nothing, part) for nothing, part in zip(zero, product)))
 
-    def power(self, base: Bounded, exponent: Fraction) -> Bounded:
-        if exponent.denominator > 2:
-            value = functions.apply(
-                "power", [base.value, self.constant(exponent).value], self.arithmetic
-            )
-        else:
-            value = base.value
-            if exponent.denominator == 2:
-                value = functions.apply("sqrt", [value], self.arithmetic)
-            value = _integer_power(value, exponent.numerator, self.arithmetic)
-        size = self.arithmetic.magnitude(value)
-        relative = base.error - base.size + np.log2(abs(float(exponent)))
-        lost = float(exponent) * (base.error + 5) if exponent > 0 else np.inf
-        error = np.where(base.error < base.size - 4, size + relative, lost)
-        return Bounded(value, size, _sum(error, size - self.arithmetic.bits))
+    def root_power(self, base: Bounded, numerator: int, denominator: int) -> Bounded:
+        """A whole power of the base, or of its square root."""
+        value, exponent = base.value, numerator / denominator
+        if denominator == 2:
+            value = functions.apply("sqrt", [value], self.arithmetic)
+        value = functions.whole_power(value, numerator, self.arithmetic)
+        relative = log_sum(base.error - base.size, 1.0 - self.arithmetic.bits)
+        return self._power(value, base, exponent, relative + math.log2(abs(exponent) or 1))
 
-    def general_power(self, base: Bounded, exponent: Bounded) -> Bounded:
+    def power(self, *operands: Bounded) -> Bounded:
+        base, exponent = self._aligned(*operands)
         value = functions.apply("power", [base.value, exponent.value], self.arithmetic)
-        size = self.arithmetic.magnitude(value)
-        relative = _sum(
-            base.error - base.size + exponent.size, exponent.error + np.log2(np.abs(base.size) + 1)
+        relative = log_sum(
+            base.error - base.size + exponent.size,
+            exponent.error + np.log2(np.abs(base.size) + 1),
+            -float(self.arithmetic.bits),
         )
-        error = np.where(relative < -4, size + relative, np.inf)
-        error = np.where(np.isneginf(np.maximum(base.size, base.error)), -np.inf, error)
-        return rounded(value, self.arithmetic, error)
+        return self._power(value, base, exponent.value.astype(float), relative)
 
-    def function(self, name: str, upper: int, *arguments: Bounded) -> Bounded:
-        value = functions.apply(name, [each.value for each in arguments], self.arithmetic, upper)
+    def _power(self, value: np.ndarray, base: Bounded, exponent: Any, relative: Any) -> Bounded:
         size = self.arithmetic.magnitude(value)
-        if name in _STEPS:
-            return self._step(name, arguments[0], value, size)
-        error = size - self.arithmetic.bits
-        if not isinstance(self.arithmetic, Multiple):
-            error = np.maximum(error, _SMALLEST_DOUBLE)
-        for each in arguments:
-            slope = functions.log_slope(name, each.value, each.size, size, self.arithmetic)
-            linear = (each.error < each.size - 4) | ((each.error < -4) & (name != "log"))
-            inherited = np.where(linear, each.error + slope, np.inf)
-            error = _sum(error, np.where(np.isneginf(each.error), -np.inf, inherited))
-        return Bounded(value, size, np.where(np.isnan(size), np.nan, error))
+        error = size + relative
+        if not (linear := (relative < -4) & (base.error < base.size - 4)).all():
+            reach = np.maximum(base.size, base.error) + 1
+            lost = np.where((exponent > 0) & (reach < base.error + 6), exponent * reach, np.inf)
+            error = np.where(linear, error, np.where(reach == -np.inf, -np.inf, lost))
+        if isinstance(self.arithmetic, Multiple):
+            return Bounded(value, size, error)
+        return Bounded(value, size, np.maximum(error, np.minimum(base.size + 2100, 0) - 1074))
 
-    def _step(self, name: str, argument: Bounded, value: np.ndarray, size: np.ndarray) -> Bounded:
-        distance = argument.size
-        if name != "sign":
-            nearest = functions.apply("floor", [argument.value + 0.5], self.arithmetic)
-            distance = self.arithmetic.magnitude(argument.value - nearest)
-        settled = argument.error if name == "frac" else -np.inf
-        return Bounded(value, size, np.where(self._unsure(distance, argument), np.inf, settled))
+    def function(self, name: str, *operands: Bounded) -> Bounded:
+        arguments = self._aligned(*operands)
+        value = functions.apply(name, [each.value for each in arguments], self.arithmetic)
+        size = self.arithmetic.magnitude(value)
+        if self.spans is not None:
+            self.spans.append(hidden_bits(name, arguments[-1].size))
+        return Bounded(value, size, function_error(name, arguments, value, size, self.arithmetic))
+
+    def floor(self, argument: Bounded) -> Bounded:
+        value = functions.apply("floor", [argument.value], self.arithmetic)
+        gaps = [self.arithmetic.magnitude(argument.value - value - step) for step in (0, 1)]
+        unsure = self._unsure(np.minimum(*gaps), argument)
+        if not self.strict:  # what still cannot be told from the next integer is that integer
+            value = np.where(gaps[1] <= argument.error + 2, value + 1, value)
+        return Bounded(value, self.arithmetic.magnitude(value), np.where(unsure, np.inf, -np.inf))
 
     def _unsure(self, distance: np.ndarray, argument: Bounded) -> np.ndarray:
-        close = (distance <= argument.error + 2) & ~np.isneginf(argument.error)
+        close = (distance <= argument.error + 2) & (argument.error > -np.inf)
         return (close & self.strict) | ~(argument.error < np.inf)
 
-    def compare(self, relation: str, difference: Bounded) -> tuple[np.ndarray, np.ndarray]:
-        """The truth of `difference <relation> 0`, and where it is in doubt."""
+    def compare(self, relation: str, difference: Bounded) -> Truth:
         value = np.where(difference.size <= difference.error + 2, 0, difference.value)
-        truth = _RELATIONS[relation](value, 0).astype(bool)
-        return truth, self._unsure(difference.size, difference)
+        truth = getattr(operator, relation)(value, 0).astype(bool)
+        return Truth(truth, self._unsure(difference.size, difference))
+
+    def join(self, connective: str, *conditions: Truth) -> Truth:
+        truths, doubts = zip(*self._aligned(*conditions))
+        return Truth(reduce(getattr(operator, connective), truths), reduce(operator.or_, doubts))
+
+    def negate(self, condition: Truth) -> Truth:
+        return Truth(~condition.value, condition.doubt)
+
+    def piecewise(self, *pairs: Any) -> Bounded:
+        """Each piece, as a value or as the number of its function, followed by its condition."""
+        pending = self._spread(np.ones((1, 1), dtype=bool)).copy()
+        doubt, shape = ~pending, pending.shape
+        nans = self.arithmetic.array([math.nan]), np.nan, np.nan
+        found = Bounded(*(np.full(shape, nan) for nan in nans))
+        for piece, condition in zip(pairs[::2], pairs[1::2]):
+            doubt |= pending & self._spread(condition.doubt)
+            chosen = pending & self._spread(condition.value)
+            pending &= ~chosen
+            if isinstance(piece, Bounded):
+                for part, values in zip(found, piece):
+                    np.copyto(part, self._spread(values), where=chosen)
+            elif chosen.any():
+                found.put(chosen, self._within(chosen).result(piece))
+        found.error[doubt] = np.inf
+        return found
+
+    def _within(self, chosen: np.ndarray) -> "Run":
+        mask = chosen
+        if self.mask is not None:
+            mask = self.mask.copy()
+            mask[self.mask] = chosen
+        rows, columns = mask.any(axis=1), mask.any(axis=0)
+        arguments = [
+            each.part(rows if len(each.value) > 1 else np.s_[:, columns])
+            if each.value.size > 1
+            else each
+            for each in self.arguments
+        ]
+        mask = mask[rows][:, columns]
+        return replace(self, arguments=arguments, shape=mask.shape, mask=mask)
 
 
-def is_short_binary(value: Fraction) -> bool:
-    """Whether every arithmetic holds `value` exactly."""
-    denominator = value.denominator
-    return denominator & (denominator - 1) == 0 and max(abs(value.numerator), denominator) < 2**52
+def _operation(method: Callable[..., Any], *options: str) -> Callable[..., Any]:
+    return lambda run, *operands: run.noted(method(run, *options, *operands))
 
 
-def _integer_power(values: np.ndarray, exponent: int, arithmetic: Arithmetic) -> np.ndarray:
-    if exponent == 1:
-        return values
-    if exponent == 2:
-        return values * values
-    if exponent > 0 or type(arithmetic) is not Multiple:  # only mpmath raises on 1/0
-        return values**exponent
-    nan = arithmetic.context.nan
-    return elementwise(lambda value: value**exponent if value else nan, values)
+_METHODS = "add negative multiply gate root_power power floor negate piecewise"
+# All that generated source can call.
+OPERATIONS = {
+    **{name: _operation(getattr(Run, name)) for name in _METHODS.split()},
+    **{name: _operation(Run.compare, name) for name in ("lt", "le", "gt", "ge", "eq", "ne")},
+    **{name: _operation(Run.function, name) for name in functions.EVALUATED},
+    "both": _operation(Run.join, "and_"),
+    "either": _operation(Run.join, "or_"),
+}

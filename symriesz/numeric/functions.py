@@ -1,142 +1,166 @@
-"""The functions that can be evaluated, and how strongly each amplifies an error in its argument."""
+"""The functions that can be evaluated, as sympy defines them, and their real values."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import mpmath
 import numpy as np
+import sympy as sp
 
-from symriesz.numeric.arithmetic import DOUBLE, Arithmetic, Multiple, elementwise
-from symriesz.numeric.lerch import lerch_phi
+from symriesz.numeric import doubles, transcendents
+from symriesz.numeric.arithmetic import Arithmetic, Multiple, elementwise
 from symriesz.numeric.mpfr import Mpfr
 
-
-def _lower_gamma(context: Any, order: Any, z: Any) -> Any:
-    # For negative z, mpmath's own recurses without end.
-    if z < 0:
-        return z**order * context.hyp1f1(order, order + 1, -z) / order
-    return context.gammainc(order, 0, z)
-
-
 _MPMATH_NAMES = {
-    "Abs": "fabs", "ceiling": "ceil", "Ei": "ei", "Si": "si", "Ci": "ci", "Shi": "shi",
-    "Chi": "chi", "LambertW": "lambertw", "elliptic_k": "ellipk", "elliptic_e": "ellipe",
-    "chebyshevt": "chebyt", "chebyshevu": "chebyu", "polygamma": "psi",
+    "Abs": "fabs", "Ei": "ei", "Si": "si", "Ci": "ci", "Shi": "shi", "Chi": "chi",
+    "elliptic_k": "ellipk", "elliptic_e": "ellipe", "elliptic_f": "ellipf", "uppergamma": "gammainc",
+    "elliptic_pi": "ellippi", "chebyshevt": "chebyt", "chebyshevu": "chebyu",
 }  # fmt: skip
-_SAME_NAME = """exp log sin cos tan cot sec csc sinh cosh tanh coth sech csch asin acos atan acot
-    asec acsc asinh acosh atanh acoth asech acsch atan2 sinc sign floor frac erf erfc erfi erfinv
-    gamma loggamma digamma factorial binomial beta zeta besselj bessely besseli besselk airyai
-    airybi expint li fresnels fresnelc polylog legendre hermite"""
-_COMPOSED: dict[str, Callable[..., Any]] = {
-    "lowergamma": _lower_gamma,
-    "uppergamma": lambda context, order, z: context.gammainc(order, z),
-    "laguerre": lambda context, degree, z: context.laguerre(degree, 0, z),
-    "jn": lambda context, n, z: context.sqrt(context.pi / (2 * z)) * context.besselj(n + 0.5, z),
-    "power": lambda context, base, exponent: base**exponent,
-    "sqrt": lambda context, z: context.sqrt(z),
-    "lerchphi": lerch_phi,
+_SAME_NAME = """exp log sin cos tan sinh cosh tanh sech csch asin acos atan asinh acosh atanh sinc
+    erf erfc erfi erfinv gamma loggamma binomial beta zeta besselj bessely besselk airyai airybi
+    expint fresnels fresnelc legendre hermite"""
+EVALUATED = {*_MPMATH_NAMES, *_SAME_NAME.split(), *transcendents.FUNCTIONS}
+
+
+def _held(function: Any, *arguments: Any) -> Any:
+    return function(*arguments, evaluate=False)
+
+
+def _cases(*pieces: tuple[Any, Any, sp.Expr]) -> sp.Expr:
+    """Pieces (value, relation, z), each for the z that stands in that relation to 0."""
+    return _held(sp.Piecewise, *((value, _held(relation, z, 0)) for value, relation, z in pieces))
+
+
+def _extreme(kind: Any, relation: Any, first: sp.Expr, *others: sp.Expr) -> sp.Expr:
+    rest = _held(kind, *others) if others[1:] else others[0]
+    return _held(sp.Piecewise, (first, _held(relation, first, rest)), (rest, True))
+
+
+def _atan2(y: sp.Expr, x: sp.Expr) -> sp.Expr:
+    flat, steep = (_held(sp.atan, a * _held(sp.Pow, b, -1)) for a, b in ((y, x), (x, y)))
+    sides = (sp.pi / 2 - steep, sp.Gt, y), (-sp.pi / 2 - steep, sp.Lt, y)
+    return _cases((flat, sp.Gt, x), *sides, (sp.pi, sp.Lt, x))
+
+
+def _step(z: sp.Expr, below: int, at_zero: sp.Expr) -> sp.Expr:
+    return _cases((below, sp.Lt, z), (1, sp.Gt, z), (at_zero, sp.Eq, z))
+
+
+def _in_normal_form(kind: Any, *arguments: sp.Basic) -> sp.Basic:
+    return kind(*arguments).to_nnf(simplify=False)
+
+
+# In terms of the others, so that the error bound sees every jump and every inner rounding.
+REWRITTEN: dict[Any, Callable[..., sp.Basic]] = {
+    sp.Heaviside: lambda z, at_zero: _step(z, 0, at_zero),
+    sp.sign: lambda z: _step(z, -1, sp.S.Zero),
+    sp.Min: partial(_extreme, sp.Min, sp.Lt),
+    sp.Max: partial(_extreme, sp.Max, sp.Gt),
+    sp.ceiling: lambda z: -_held(sp.floor, -z),
+    sp.frac: lambda z: z - _held(sp.floor, z),
+    sp.Mod: lambda z, period: z - period * _held(sp.floor, z / period),
+    sp.atan2: _atan2,
+    sp.acot: lambda z: _cases((sp.pi / 2, sp.Eq, z), (_held(sp.atan, 1 / z), sp.Ne, z)),
+    sp.sec: lambda z: 1 / _held(sp.cos, z),
+    sp.csc: lambda z: 1 / _held(sp.sin, z),
+    sp.cot: lambda z: _held(sp.cos, z) / _held(sp.sin, z),
+    sp.coth: lambda z: 1 / _held(sp.tanh, z),
+    sp.asec: lambda z: _held(sp.acos, 1 / z),
+    sp.acsc: lambda z: _held(sp.asin, 1 / z),
+    sp.asech: lambda z: _held(sp.acosh, 1 / z),
+    sp.acsch: lambda z: _held(sp.asinh, 1 / z),
+    sp.acoth: lambda z: _held(sp.atanh, 1 / z),
+    sp.factorial: lambda z: _held(sp.gamma, z + 1),
+    sp.digamma: lambda z: _held(sp.polygamma, 0, z),
+    sp.trigamma: lambda z: _held(sp.polygamma, 1, z),
+    sp.li: lambda z: _held(sp.Ei, _held(sp.log, z)),
+    type(sp.true): lambda: _held(sp.Eq, 0, 0),
+    type(sp.false): lambda: _held(sp.Ne, 0, 0),
+    **{
+        kind: partial(_in_normal_form, kind) for kind in (sp.Xor, sp.ITE, sp.Implies, sp.Equivalent)
+    },
 }
-KNOWN = {*_MPMATH_NAMES, *_SAME_NAME.split(), *_COMPOSED, "hyper"}
-
-_NUMPY: dict[str, Callable[..., Any]] = {
-    "exp": np.exp, "log": np.log, "sin": np.sin, "cos": np.cos, "tan": np.tan, "sinh": np.sinh,
-    "cosh": np.cosh, "tanh": np.tanh, "asin": np.arcsin, "acos": np.arccos, "atan": np.arctan,
-    "asinh": np.arcsinh, "acosh": np.arccosh, "atanh": np.arctanh, "atan2": np.arctan2,
-    "Abs": np.abs, "sign": np.sign, "floor": np.floor, "ceiling": np.ceil, "power": np.power,
-    "sqrt": np.sqrt, "sech": lambda z: 1 / np.cosh(z), "sinc": lambda z: np.sinc(z / np.pi),
-    "erf": np.vectorize(math.erf, otypes=[float]), "erfc": np.vectorize(math.erfc, otypes=[float]),
-}  # fmt: skip
-
-_BOUNDED_SLOPE = {"sin", "cos", "tanh", "erf", "Abs", "Si", "sinc", "sech"}
-_DECAYING = {"erfc", "expint", "Ei", "besselk", "uppergamma", "lowergamma", "csch"}
-_POLES = {"tan", "cot", "sec", "csc", "coth", "gamma", "factorial", "digamma", "zeta"}
+KNOWN = {*EVALUATED, "floor"} | {
+    kind.__name__ for kind in REWRITTEN if issubclass(kind, sp.Function)
+} - {"Heaviside", "Mod"}
 SINGULAR_AT_ONE = {
     "asin", "acos", "acosh", "atanh", "acoth", "asec", "acsc", "asech", "erfinv", "li",
-    "elliptic_k", "elliptic_e", "polylog",
+    "elliptic_k", "elliptic_e", "elliptic_f", "elliptic_pi", "polylog",
 }  # fmt: skip
-_SAFE_FOR_HUGE = {
-    "log", "sqrt", "Abs", "sign", "atan", "atan2", "acot", "asinh", "acosh",
-}  # fmt: skip
-_PERIODIC = {"sin", "cos", "sinc", "floor", "ceiling"}
-_AT_INFINITY = {
-    "exp": (0, math.nan), "erf": (-1, 1), "erfc": (2, 0), "tanh": (-1, 1), "sech": (0, 0),
-    "Ei": (0, math.nan), "expint": (math.nan, 0), "uppergamma": (math.nan, 0),
-    "besselk": (math.nan, 0),
-}  # fmt: skip
+
 # Past 2**_HUGE, exponentials have exponents too long to store, and series do not finish.
 _HUGE, _HUGE_ANGLE = 50, 100_000
+_LARGEST = {
+    **dict.fromkeys(["log", "sqrt", "Abs", "atan", "asinh", "acosh", "LambertW"], math.inf),
+    **dict.fromkeys(["sin", "cos", "tan", "sinc", "floor", "Si", "Ci", "loggamma"], _HUGE_ANGLE),
+}
+_AT_INFINITY = {
+    "exp": (0, math.nan), "erf": (-1, 1), "erfc": (2, 0), "tanh": (-1, 1), "sech": (0, 0),
+    "csch": (0, 0), "Ei": (0, math.nan), "expint": (math.nan, 0), "uppergamma": (math.nan, 0),
+    "besselk": (math.nan, 0),
+}  # fmt: skip
+_MOST_LOST = 50_000  # bits; to make up for more would take minutes
+_FOR_DOUBLES = Multiple(72, 53)
 
 
-def apply(name: str, arguments: list[np.ndarray], arithmetic: Arithmetic, upper: int = 0) -> Any:
-    """Evaluate elementwise; nan where the value is not real and finite.
-
-    The first `upper` arguments of `hyper` are its upper parameters.
-    """
+def apply(name: str, arguments: Sequence[np.ndarray], arithmetic: Arithmetic) -> np.ndarray:
+    """Evaluate elementwise; nan where the value is not real and finite."""
     if isinstance(arithmetic, Mpfr):
         if quick := arithmetic.function(name):
             return elementwise(quick, *arguments)
         plain = Multiple(arithmetic.bits, arithmetic.target)
-        return arithmetic.cast(apply(name, [*map(arithmetic.to_mpmath, arguments)], plain, upper))
+        return arithmetic.cast(apply(name, [*map(arithmetic.to_mpmath, arguments)], plain))
     if isinstance(arithmetic, Multiple):
-        return elementwise(_scalar_function(name, arithmetic.context, upper), *arguments)
-    if name in _NUMPY:
-        return _NUMPY[name](*arguments)
-    wide = Multiple(DOUBLE.bits, DOUBLE.target)
-    return apply(name, [wide.cast(argument) for argument in arguments], wide, upper).astype(float)
+        return elementwise(_scalar_function(name, arithmetic.context), *arguments)
+    if name in doubles.ELEMENTARY:
+        return doubles.ELEMENTARY[name](*arguments)
+    arguments = np.broadcast_arrays(*arguments)
+    special = doubles.SPECIAL.get(name)
+    values = special(*arguments) if special else np.full(arguments[0].shape, np.nan)
+    if (left := np.isnan(values)).any():
+        wide = [_FOR_DOUBLES.cast(each[left]) for each in arguments]
+        values[left] = apply(name, wide, _FOR_DOUBLES).astype(float)
+    return values
 
 
-def _scalar_function(name: str, context: Any, upper: int) -> Callable[..., Any]:
-    def raw(*values: Any) -> Any:
-        if name == "hyper":
-            return context.hyper(values[:upper], values[upper:-1], values[-1])
-        return _COMPOSED[name](context, *values)
+def whole_power(values: np.ndarray, exponent: int, arithmetic: Arithmetic) -> np.ndarray:
+    if exponent < 0 and type(arithmetic) is Multiple:  # only mpmath raises on 1/0
+        values = np.where(values.astype(bool), values, arithmetic.context.nan)
+    if exponent in (-1, 1, 2):
+        return values if exponent == 1 else values * values if exponent == 2 else 1 / values
+    return values**exponent
 
-    composed = name == "hyper" or name in _COMPOSED
-    function = raw if composed else getattr(context, _MPMATH_NAMES.get(name, name))
-    real, nan = context.mpf, context.nan
-    largest = math.inf if name in _SAFE_FOR_HUGE else _HUGE_ANGLE if name in _PERIODIC else _HUGE
+
+def _scalar_function(name: str, context: Any) -> Callable[..., Any]:
+    own = transcendents.FUNCTIONS.get(name)
+    function = partial(own, context) if own else getattr(context, _MPMATH_NAMES.get(name, name))
+    real, nan, largest = context.mpf, context.nan, _LARGEST.get(name, _HUGE)
+    loss, is_complex = transcendents.LOSSES.get(name), transcendents.COMPLEX.get(name)
 
     def real_value(*values: Any) -> Any:
-        sign, mantissa, exponent, count = values[-1]._mpf_
-        if not mantissa and exponent:
+        for position, value in enumerate(values, 1 - len(values)):
+            sign, mantissa, exponent, count = value._mpf_
+            if not mantissa and exponent:
+                return nan
+            if exponent + count > largest and (name != "power" or not position):
+                return nan if position else real(_AT_INFINITY.get(name, (nan, nan))[1 - sign])
+        if is_complex and is_complex(*values):
             return nan
-        if exponent + count > largest:
-            return real(_AT_INFINITY.get(name, (math.nan, math.nan))[1 - sign])
         try:
-            result = function(*values)
+            if loss and (lost := int(loss(*values))) > 0:
+                with context.extraprec(lost):
+                    result = function(*values) if lost < _MOST_LOST else nan
+            else:
+                result = function(*values)
         except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence):
             return nan
         if type(result) is real:
-            return result
+            return +result
         # Some real special functions come back with an imaginary part of rounding size.
         result = context.mpc(result)
         negligible = abs(result.imag) <= context.ldexp(abs(result.real), 20 - context.prec)
         return result.real if negligible else nan
 
     return real_value
-
-
-def log_slope(
-    name: str, argument: np.ndarray, size: np.ndarray, result: np.ndarray, arithmetic: Arithmetic
-) -> Any:
-    """A bound on log2 |f'|, from the argument and the log2 sizes of argument and result."""
-    if name in _BOUNDED_SLOPE:
-        return 0.0
-    if name == "exp":
-        return result
-    if name == "log":
-        return -size
-    if name in ("atan", "asinh"):
-        return -np.maximum(size - 1, 0)
-    above_one = np.maximum(result, 0)
-    if name in ("sinh", "cosh"):
-        return above_one + 1
-    stretch = np.where(np.isfinite(size), np.abs(size), 0) + 1
-    if name in _DECAYING:
-        return result + stretch
-    if name in _POLES:
-        return 2 * above_one + stretch
-    if name in SINGULAR_AT_ONE:
-        return above_one + np.maximum(-arithmetic.magnitude(np.abs(argument) - 1), 0) + 1
-    return above_one + stretch

@@ -1,6 +1,6 @@
-"""Run compiled expressions on MPFR numbers where gmpy2 is installed: four times as fast as mpmath.
+"""Evaluate on MPFR numbers where gmpy2 is installed: four times as fast as mpmath.
 
-These numbers never leave the evaluation, and whatever they leave in doubt is redone in mpmath.
+These numbers never leave the evaluation, which is redone in mpmath if one of them leaves its range.
 """
 
 import math
@@ -16,8 +16,8 @@ from symriesz.numeric.arithmetic import Multiple, elementwise
 
 gmpy2: Any = libmp.gmpy if libmp.BACKEND == "gmpy" else None
 
-_QUICK = "exp log sqrt atan asinh sinh cosh tanh erf asin acos acosh atanh"
-_PERIODIC = ("sin", "cos")
+_QUICK = "exp log sqrt atan asinh sinh cosh tanh sech csch erf asin acos acosh atanh"
+_PERIODIC = ("sin", "cos", "tan")
 _LARGEST_ANGLE = 1e300
 _LARGEST_EXPONENT = 2**29
 
@@ -29,11 +29,18 @@ class Mpfr(Multiple):
     def active(self) -> Any:
         return gmpy2.context(precision=self.bits)
 
+    @property
+    def left_range(self) -> bool:
+        context = gmpy2.get_context()
+        return context.underflow or context.overflow
+
     def number(self, value: Any) -> Any:
         if isinstance(value, Fraction | int | float):
             return gmpy2.mpfr(value)
         sign, mantissa, exponent, _ = value._mpf_
-        if abs(exponent) > _LARGEST_EXPONENT or (exponent and not mantissa):
+        if abs(exponent) > _LARGEST_EXPONENT:
+            return self._too_large()
+        if exponent and not mantissa:
             return gmpy2.nan()
         number = gmpy2.mpfr(-mantissa if sign else mantissa)
         return (
@@ -65,5 +72,11 @@ class Mpfr(Multiple):
     def function(self, name: str) -> Callable[..., Any] | None:
         if name in _PERIODIC:
             wave = getattr(gmpy2, name)
-            return lambda z: wave(z) if abs(z) < _LARGEST_ANGLE else gmpy2.nan()
-        return getattr(gmpy2, name) if name in _QUICK.split() else None
+            return lambda z: self._too_large() if abs(z) > _LARGEST_ANGLE else wave(z)
+        if name in _QUICK.split():
+            return getattr(gmpy2, name)
+        return {"Abs": abs, "power": pow}.get(name)
+
+    def _too_large(self) -> Any:
+        gmpy2.get_context().overflow = True
+        return gmpy2.nan()

@@ -9,7 +9,7 @@ import numpy as np
 from mpmath.libmp import BACKEND
 
 from symriesz.experiments.table import Table
-from symriesz.numeric import accelerator, gauss, inputs, lambdified, series
+from symriesz.numeric import accelerator, formula, gauss, series
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 
@@ -19,12 +19,12 @@ def reference(name):
 
 
 def forget_numerical_work():
-    """Drop the quadrature rules and compiled formulas, and keep the derivations."""
+    """Drop the quadrature rules and lambdified formulas, and keep the derivations."""
     for cached in (
         gauss._multiple_rule,
         gauss._double_rule,
-        lambdified._compiled,
-        inputs._program,
+        formula.formula,
+        formula._lambdified,
         series._legendre_to_chebyshev,
     ):
         cached.cache_clear()

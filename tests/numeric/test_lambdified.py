@@ -10,7 +10,7 @@ from symriesz.errors import KernelError
 from symriesz.numeric.arithmetic import DOUBLE, Multiple, bits_for, to_mpf
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
-from symriesz.numeric.lerch import lerch_phi
+from symriesz.numeric.transcendents import lerch_phi
 
 x, t = sp.symbols("x t")
 FORTY_DIGITS = Multiple.holding(bits_for(41))
