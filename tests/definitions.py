@@ -12,7 +12,8 @@ def series(term):
     for k in count():
         total += (added := term(k))
         if k > 30 and abs(added) <= abs(total) * mp.eps:
-            return total
+            break
+    return total
 
 
 def rising(a, k):
@@ -239,7 +240,7 @@ DEFINITIONS = {
         grid("0 -3 1/3 -5/2", "0.3 1.9 6.1"),
     ),
     "jn": (
-        lambda n, z: sqrt(pi) / 2 * (z / 2) ** n * hyper([], [n + 1.5], -z * z / 4) / gamma(n + 1.5),
+        lambda n, z: sqrt(pi / 4) * (z / 2) ** n * hyper([], [n + 1.5], -z*z / 4) / gamma(n + 1.5),
         grid("0 1 2 -1 -2", "-4.7 -0.3 6.1") + grid("0 1", "0") + grid("1/3", "1.7"),
     ),
     "airyai": (lambda z: airy(z, -1), grid(ANY)),

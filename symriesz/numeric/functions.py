@@ -15,8 +15,9 @@ from symriesz.numeric.mpfr import Mpfr
 
 _MPMATH_NAMES = {
     "Abs": "fabs", "Ei": "ei", "Si": "si", "Ci": "ci", "Shi": "shi", "Chi": "chi",
-    "elliptic_k": "ellipk", "elliptic_e": "ellipe", "elliptic_f": "ellipf", "uppergamma": "gammainc",
+    "elliptic_k": "ellipk", "elliptic_e": "ellipe", "elliptic_f": "ellipf",
     "elliptic_pi": "ellippi", "chebyshevt": "chebyt", "chebyshevu": "chebyu",
+    "uppergamma": "gammainc",
 }  # fmt: skip
 _SAME_NAME = """exp log sin cos tan sinh cosh tanh sech csch asin acos atan asinh acosh atanh sinc
     erf erfc erfi erfinv gamma loggamma binomial beta zeta besselj bessely besselk airyai airybi

@@ -75,7 +75,7 @@ class Mpfr(Multiple):
             return lambda z: self._too_large() if abs(z) > _LARGEST_ANGLE else wave(z)
         if name in _QUICK.split():
             return getattr(gmpy2, name)
-        return {"Abs": abs, "power": pow}.get(name)
+        return abs if name == "Abs" else pow if name == "power" else None
 
     def _too_large(self) -> Any:
         gmpy2.get_context().overflow = True

@@ -3,7 +3,7 @@
 Sizes and errors are log2 throughout, since their range is wider than a float's.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import reduce
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from symriesz.numeric import doubles, functions
 from symriesz.numeric.arithmetic import Arithmetic, Multiple
+from symriesz.numeric.transcendents import by_name
 
 SMALLEST_DOUBLE = -1074.0
 _SCIPY_UNDERFLOW = -900.0  # its Bessel functions give 0 well before a double must
@@ -18,21 +19,17 @@ _SECANT_BITS = 6  # a secant spans this many bits more than the error, to stand 
 
 # Bounds on |f'| from the sizes of the argument z, the value f and the order. Other functions, and
 # other arguments than the last, cost a second evaluation.
-_SLOPES: dict[str, Callable[..., Any]] = {
-    name: slope
-    for names, slope in {
-        "sin cos Abs tanh erf Si sinc fresnels fresnelc": lambda z, f: 0.0,
-        "exp sech": lambda z, f: f,
-        "log Ci": lambda z, f: 1 - z,
-        "atan asinh": lambda z, f: -np.maximum(z - 1, 0),
-        "sinh cosh": lambda z, f: np.maximum(f, 0) + 1,
-        "erfc": lambda z, f: f + np.maximum(z, 0) + 2,
-        "Ei": lambda z, f: np.where(z < 0, 3 - z, f + 2),
-        "besseli besselk expint uppergamma lowergamma": lambda z, f, n: f + _rate(z, n),
-        "besselj bessely jn": lambda z, f, n: np.maximum(f + _rate(z, n), 0),
-    }.items()
-    for name in names.split()
-}
+_SLOPES = by_name({
+    "sin cos Abs tanh erf Si sinc fresnels fresnelc": lambda z, f: 0.0,
+    "exp sech": lambda z, f: f,
+    "log Ci": lambda z, f: 1 - z,
+    "atan asinh": lambda z, f: -np.maximum(z - 1, 0),
+    "sinh cosh": lambda z, f: np.maximum(f, 0) + 1,
+    "erfc": lambda z, f: f + np.maximum(z, 0) + 2,
+    "Ei": lambda z, f: np.where(z < 0, 3 - z, f + 2),
+    "besseli besselk expint uppergamma lowergamma": lambda z, f, n: f + _rate(z, n),
+    "besselj bessely jn": lambda z, f, n: np.maximum(f + _rate(z, n), 0),
+})  # fmt: skip
 _SMOOTH_AT_ZERO = {
     "sin", "cos", "Abs", "tanh", "erf", "Si", "sinc", "fresnels", "fresnelc", "exp", "sech", "atan",
     "asinh", "sinh", "cosh", "erfc",

@@ -9,6 +9,11 @@ from typing import Any
 _MOST_STEPS = 10_000  # of a recurrence that mpmath climbs one at a time
 
 
+def by_name(table: dict[str, Any]) -> dict[str, Callable[..., Any]]:
+    """An entry for each word of each key."""
+    return {name: entry for names, entry in table.items() for name in names.split()}
+
+
 def lerch_phi(context: Any, z: Any, order: Any, offset: Any) -> Any:
     """The sum of z**n / (n + offset)**order over n >= 0, continued to z < -1.
 
@@ -108,9 +113,9 @@ def _third_kind_is_complex(n: Any, *rest: Any) -> bool:
 
 
 # Where the imaginary part can be too small to notice, or takes long to compute.
-COMPLEX: dict[str, Callable[..., bool]] = {
-    **dict.fromkeys(["bessely", "besselk", "Chi", "loggamma"], lambda *z: z[-1] < 0),
-    **dict.fromkeys(["besselj", "besseli", "polygamma"], lambda n, z: z < 0 and not _whole(n)),
+COMPLEX = by_name({
+    "bessely besselk Chi loggamma": lambda *z: z[-1] < 0,
+    "besselj besseli polygamma": lambda n, z: z < 0 and not _whole(n),
     "elliptic_e": lambda *z: _passes_one(z[0] if z[1:] else None, z[-1]),
     "elliptic_f": _passes_one,
     "elliptic_pi": _third_kind_is_complex,
@@ -119,7 +124,7 @@ COMPLEX: dict[str, Callable[..., bool]] = {
     "polylog": lambda s, z: z > 1 and not (_whole(s) and s <= 0),
     "uppergamma": lambda a, z: z < 0 and not (_whole(a) and a > 0),
     "zeta": lambda s, offset=1: offset < 0 and not _whole(s),
-}
+})  # fmt: skip
 
 
 def _size(z: Any) -> int:
@@ -132,13 +137,11 @@ def _nearness(z: Any) -> int:
 
 
 # The bits that mpmath loses: it rounds 1 - z or z**2, cancels, or sums to an absolute tolerance.
-LOSSES: dict[str, Callable[..., Any]] = {
-    **dict.fromkeys(["chebyshevt", "chebyshevu", "legendre"], lambda n, z: -_size(z)),
-    **dict.fromkeys(["fresnels", "fresnelc"], lambda z: 2 * _size(z)),
-    **dict.fromkeys(["expint", "uppergamma"], lambda n, z: min(abs(n) * _size(z), 2 * abs(z))),
-    **dict.fromkeys(
-        ["elliptic_e", "elliptic_f", "elliptic_pi"], lambda *z: 10 + max(map(_nearness, z))
-    ),
+LOSSES = by_name({
+    "chebyshevt chebyshevu legendre": lambda n, z: -_size(z),
+    "fresnels fresnelc": lambda z: 2 * _size(z),
+    "expint uppergamma": lambda n, z: min(abs(n) * _size(z), 2 * abs(z)),
+    "elliptic_e elliptic_f elliptic_pi": lambda *z: 10 + max(map(_nearness, z)),
     "polylog": lambda s, z: 10 + 2 * _nearness(s) + 4 * max(-s, 0),
     "zeta": lambda s, offset=0: 2 * max(s, 0) * max(_size(offset) - 1, 0),
-}
+})  # fmt: skip

@@ -1,3 +1,4 @@
+import inspect
 from fractions import Fraction
 
 import mpmath
@@ -5,9 +6,11 @@ import numpy as np
 import pytest
 import sympy as sp
 from support import agree
+from sympy.utilities.lambdify import implemented_function
 
-from symriesz.errors import KernelError
+from symriesz.errors import KernelError, PrecisionError
 from symriesz.numeric.arithmetic import DOUBLE, Multiple, bits_for, to_mpf
+from symriesz.numeric.formula import formula as lambdified
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.transcendents import lerch_phi
@@ -50,18 +53,27 @@ def test_a_step_switches_off_a_complex_factor():
     assert (value(formula, 1, 2), value(formula, 5, 1)) == (0, 2)
 
 
-@pytest.mark.parametrize(
-    "formula",
-    [
-        sp.erf(t), sp.erfc(30 * t), sp.Ei(-t), sp.Si(t), sp.Ci(t), sp.asinh(t), sp.gamma(t),
-        sp.besselj(1, t), sp.besselk(0, t), sp.polylog(3, -sp.exp(t)), sp.expint(2, t),
-        sp.fresnels(t), sp.lowergamma(sp.Rational(1, 3), t), sp.exp(-1000 / t), t**t, sp.tan(t),
-    ],
-    ids=str,
-)  # fmt: skip
-def test_functions_agree_with_mpmath(formula):
-    expected = sp.lambdify(t, formula, "mpmath")(mpmath.mpf(7) / 5).real
-    assert agree(value(formula, 0, "7/5"), expected, 40)
+@pytest.mark.parametrize("name", ["print('x')", "lambda", "run", "a1", "exp", "x\ny", "µ"])
+def test_no_name_reaches_the_generated_source(name):
+    def source(symbol):
+        return inspect.getsource(lambdified(sp.exp(symbol) / 3, (symbol,)).functions[-1])
+
+    assert source(sp.Symbol(name)) == source(x)
+    with pytest.raises(KernelError, match="cannot evaluate"):
+        value(sp.Function(name)(t), 1, 1)
+
+
+def test_an_implementation_that_a_function_carries_is_not_run():
+    function = implemented_function("sin", lambda z: pytest.fail("run"))
+    with pytest.raises(KernelError, match="cannot evaluate"):
+        value(function(t), 1, 1)
+
+
+@pytest.mark.parametrize("node", [10**8, 10**10])
+def test_a_tiny_value_is_not_taken_for_zero(node):
+    assert agree(value(sp.exp(-x * t) / x, node, 1), mpmath.exp(-node) / node, 40)
+    with pytest.raises(PrecisionError, match="cancels"):
+        value(sp.erf(x * t) - 1, node, 1)
 
 
 def test_rows_and_columns_are_nodes_and_points():
