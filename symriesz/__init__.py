@@ -20,23 +20,23 @@ from symriesz.errors import (
 if TYPE_CHECKING:
     from symriesz import fdem, plots
     from symriesz.experiments.sweeps import sweep
-    from symriesz.inversion.lcurve import lcurve_corner
-    from symriesz.inversion.solution import Solution
-    from symriesz.inversion.system import System, assemble, solve
     from symriesz.io.data_file import read_data
     from symriesz.io.problem_file import load_problem
     from symriesz.models.catalog import add_noise, named_problem, problem_names
     from symriesz.problem.equations import Equation, Slopes, Values
     from symriesz.problem.problem import Problem
+    from symriesz.regularization.lcurve import lcurve_corner
+    from symriesz.solution.solution import Solution
+    from symriesz.solution.system import System, assemble, solve
     from symriesz.symbolic.representer import Representer, derive
     from symriesz.text.expressions import parse_expression
     from symriesz.text.numbers import linspace
 
 _HOMES = {
     "experiments.sweeps": ["sweep"],
-    "inversion.lcurve": ["lcurve_corner"],
-    "inversion.solution": ["Solution"],
-    "inversion.system": ["System", "assemble", "solve"],
+    "regularization.lcurve": ["lcurve_corner"],
+    "solution.solution": ["Solution"],
+    "solution.system": ["System", "assemble", "solve"],
     "io.data_file": ["read_data"],
     "io.problem_file": ["load_problem"],
     "models.catalog": ["add_noise", "named_problem", "problem_names"],

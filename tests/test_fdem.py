@@ -76,14 +76,14 @@ def test_defaults_find_simulated_soils_within_their_band(profile, bound):
 
 
 def test_a_survey_is_solved_as_each_sounding_alone_would_be():
-    model = soundings.geometry(tuple(map(fdem.Coil.from_name, COILS)))
+    coils, depths = tuple(map(fdem.Coil.from_name, COILS)), np.array(DEPTHS)
     readings = noisy(fdem.forward(COILS, RISING), 2)
-    together, _ = soundings.invert_soundings(
-        model.coils, readings, readings / 50, np.array(DEPTHS), False
-    )
-    for row, data in enumerate(readings):
-        f = model.system.solve(data, noise=data / 50, alpha=float(together.alpha[row]))
-        assert np.allclose(f(model.variable(np.array(DEPTHS))), together.values[row], rtol=1e-6)
+    together, _ = soundings.invert_soundings(coils, readings, readings / 50, depths, False)
+    crossovers = soundings.estimates(coils, readings, readings / 50)[0].choice.log_crossover
+    system = sr.assemble(soundings.survey_problem(coils))
+    for data, values, crossover in zip(readings, together.values, crossovers):
+        f = system.solve(data, noise=data / 50, alpha=np.exp(2 * crossover))
+        assert np.allclose(f(depths), values, rtol=1e-6)
 
 
 def test_a_missing_reading_drops_only_itself():

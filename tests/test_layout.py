@@ -6,8 +6,8 @@ from graphlib import TopologicalSorter
 from support import ROOT
 
 LAYERS = (
-    "_version errors limits progress text numeric display problem symbolic "
-    "inversion gram regularization proof solution models io fdem plots experiments cli __main__ __init__"
+    "_version errors limits tuning memory progress text numeric display problem symbolic "
+    "gram regularization proof solution models io fdem plots experiments cli __main__ __init__"
 )
 PACKAGE = ROOT / "symriesz"
 

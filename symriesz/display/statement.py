@@ -1,20 +1,17 @@
 """The statement of a problem in LaTeX, for documents and notebooks."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import Any
 
 import sympy as sp
 
 from symriesz.display.lines import definition_rows
 from symriesz.display.printer import latex
 
-if TYPE_CHECKING:
-    from symriesz.problem.problem import Block, Problem
-
 _NODES_SHOWN = 4
 
 
-def problem_rows(problem: "Problem") -> list[str]:
+def problem_rows(problem: Any) -> list[str]:
     """Rows of an `align` environment: each equation, its nodes, and the boundary values."""
     t, a, b = map(latex, problem.domain)
     rows = []
@@ -22,7 +19,11 @@ def problem_rows(problem: "Problem") -> list[str]:
         x = ", ".join(map(latex, block.nodes))
         if block.derivative is None:
             kernel = f"k_{{{number}}}({x}, {t})"
-            rows.append(rf"g_{{{number}}}({x}) &= \int_{{{a}}}^{{{b}}} {kernel}\, f({t})\, d{t}")
+            terms = [latex(sp.Symbol(name) * s) for name, s in block.extra.items() if s != 0]
+            extra = "".join(f" {term}" if term[0] == "-" else f" + {term}" for term in terms)
+            rows.append(
+                rf"g_{{{number}}}({x}) &= \int_{{{a}}}^{{{b}}} {kernel}\, f({t})\, d{t}{extra}"
+            )
             rows += definition_rows(kernel, block.kernel)
         else:
             primes = "'" * block.derivative
@@ -30,7 +31,7 @@ def problem_rows(problem: "Problem") -> list[str]:
         if isinstance(block.rhs, sp.Expr):
             rows += definition_rows(f"g_{{{number}}}({x})", block.rhs)
         rows += _node_rows(block)
-    for end, value in zip(problem.interval.ends, problem.boundary):
+    for end, value in zip(problem.interval.ends, problem.boundary if problem.order else ()):
         name = f"f({latex(end)})"
         rows += [rf"{name} &\ \text{{unknown}}"] if value is None else definition_rows(name, value)
     if problem.cutoff is not None:
@@ -41,7 +42,7 @@ def problem_rows(problem: "Problem") -> list[str]:
     return rows
 
 
-def _node_rows(block: "Block") -> list[str]:
+def _node_rows(block: Any) -> list[str]:
     count = rf"\quad ({block.size}\text{{ node{'s' * (block.size > 1)}}})"
     return [
         rf"{latex(name)} &\in \{{{_some(nodes)}\}} {count}" for name, nodes in block.nodes.items()
@@ -60,8 +61,14 @@ def _short(number: sp.Expr) -> str:
     return exact if len(exact) < 16 else rf"{{\approx}}{latex(sp.N(number, 4))}"
 
 
-def problem_markdown(problem: "Problem") -> str:
+def derivative_marks(order: int) -> str:
+    return "'" * order if order < 4 else f"^{{({order})}}"
+
+
+def problem_markdown(problem: Any) -> str:
     body = " \\\\\n".join(problem_rows(problem))
-    primes = "'" * problem.order
-    heading = f"**Problem** with {problem.size} data; the solution minimizes $\\|f{primes}\\|$."
+    norm = f"$\\|f{derivative_marks(problem.order)}\\|$"
+    if problem.scale is not None:
+        norm += f", taken in ${latex(problem.scale)}$"
+    heading = f"**Problem** with {problem.size} data; the solution minimizes {norm}."
     return f"{heading}\n\n$$\\begin{{aligned}}\n{body}\n\\end{{aligned}}$$"

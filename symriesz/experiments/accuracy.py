@@ -7,16 +7,16 @@ from decimal import Decimal
 import numpy as np
 
 from symriesz import limits
+from symriesz.display import summary
 from symriesz.experiments import comparisons
 from symriesz.experiments.table import Table
-from symriesz.inversion import summary
-from symriesz.inversion.solution import Solution
-from symriesz.inversion.system import assemble, solve
 from symriesz.models.catalog import named_problem
 from symriesz.numeric.inputs import binary
 from symriesz.numeric.lambdified import Family
 from symriesz.problem.problem import Problem
 from symriesz.progress import track
+from symriesz.solution.solution import Solution
+from symriesz.solution.system import assemble, solve
 
 TITLES = {"tp1": "Test problem 1", "tp2": "Test problem 2", "fdem1": "Geophysical test function 1"}
 _SIZES = {"tp1": (5, 10, 20), "tp2": (6, 10, 20), "fdem1": (5, 10, 20)}
@@ -75,7 +75,7 @@ def _row(task: tuple[str, int, int | None]) -> list[str]:
     f, error = precise_solution(problem, digits)
     discrete, system = comparisons.galerkin(problem), assemble(problem)
     galerkin = comparisons.unregularized(discrete) - exact_on(problem, discrete.points)
-    t = np.linspace(*system._rows.space.float_ends, _POINTS)
+    t = np.linspace(*problem.norm_scale.float_ends, _POINTS)
     in_doubles = comparisons.InDoubles(system).solve(system.rhs(), t) - exact_on(problem, t)
     quoted = [scientific(each) for each in QUOTED[n]] if n in QUOTED else ["", ""]
     ours = [scientific(np.abs(each).max(), 2) for each in (galerkin, in_doubles)]

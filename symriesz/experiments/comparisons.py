@@ -5,14 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import sympy as sp
 
-from symriesz.inversion.functions import Functions
-from symriesz.inversion.system import System, assemble
+from symriesz.gram.data import stated_data
+from symriesz.gram.functions import Functions
+from symriesz.gram.matrix import gram_matrix
 from symriesz.numeric.arithmetic import DOUBLE
 from symriesz.numeric.gauss import gauss_rule
 from symriesz.numeric.inputs import binary
 from symriesz.numeric.lambdified import Family
 from symriesz.problem.equations import Equation
 from symriesz.problem.problem import Problem
+from symriesz.solution.system import System, assemble
 
 _GAUSS_ORDER = 20
 
@@ -53,11 +55,10 @@ def galerkin(problem: Problem, equations: int | None = None) -> Discretized:
         (nodes,) = block.nodes.values()
         x, x_weights = _cells(0, float(nodes[-1]), n)
         at_x = Equation(block.kernel, x.ravel(), block.rhs)
-        level = assemble(
+        samples = assemble(
             Problem([at_x], problem.domain, None, problem.exact, cutoff=problem.cutoff)
-        )._double
-        assert level is not None
-        rhs = level.stated_data - level.samples.tails * level.base[1]
+        ).precisions.cheapest()
+        rhs = stated_data(samples) - samples.rows.tails(samples.arithmetic) * samples.base[1]
         x_weights = x_weights / np.sqrt(x_weights.sum())
         values = _kernel_values(block.kernel, domain.t, x, points)
         matrices.append(np.einsum("p,ipjq,q->ij", x_weights, values, t_weights))
@@ -125,16 +126,16 @@ class InDoubles:
     """The Gram matrix formed and decomposed in doubles, keeping its positive eigenvalues."""
 
     def __init__(self, system: System) -> None:
-        assert system._double is not None
-        self._level = level = system._double
-        factor = np.ldexp(level.normalized_factor(), level.samples.exponents[:, None])
-        gram = factor @ factor.T
+        self._samples = system.precisions.cheapest()
+        gram = gram_matrix(self._samples).entries().astype(float)
         self.condition = float(np.linalg.cond(gram))
         values, vectors = np.linalg.eigh(gram)
         self.values, self.vectors = values[values > 0], vectors[:, values > 0]
 
     def solve(self, data: np.ndarray, points: np.ndarray) -> np.ndarray:
-        level = self._level
-        coefficients = self.vectors @ (self.vectors.T @ (data - level.base_data) / self.values)
-        samples = level.combine(coefficients[None, :])
-        return Functions(level.space, level.mesh, samples, level.base[None, :]).at_floats(points)[0]
+        samples = self._samples
+        coefficients = self.vectors @ (self.vectors.T @ (data - samples.base_data) / self.values)
+        top = samples.combine(coefficients[None, :])
+        return Functions(samples.space, samples.mesh, top, samples.base[None, :]).at_floats(points)[
+            0
+        ]

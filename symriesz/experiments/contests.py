@@ -12,9 +12,9 @@ from symriesz.experiments.findings import Findings, Settings, Verdict, spread
 from symriesz.experiments.noisy import SPREAD_NOTE
 from symriesz.experiments.sweeps import errors, noisy_data
 from symriesz.experiments.table import Table
-from symriesz.inversion.solution import Solution
-from symriesz.inversion.system import System, assemble
 from symriesz.models.catalog import add_noise, named_problem
+from symriesz.solution.solution import Solution
+from symriesz.solution.system import System, assemble
 
 _NODES = 20
 

@@ -10,11 +10,11 @@ from symriesz.experiments.accuracy import QUOTED, TITLES, accuracy_table, scient
 from symriesz.experiments.comparisons import InDoubles
 from symriesz.experiments.findings import Findings, Settings, Verdict
 from symriesz.experiments.table import Table
-from symriesz.inversion.solution import Solution
-from symriesz.inversion.system import assemble, solve
 from symriesz.models.catalog import named_problem
 from symriesz.problem.equations import Equation
 from symriesz.problem.problem import Problem
+from symriesz.solution.solution import Solution
+from symriesz.solution.system import assemble, solve
 from symriesz.text.numbers import linspace
 
 _QUOTED_CONDITIONS = {5: 2.2e18, 10: 6.9e32, 20: 1.1e19}
@@ -82,7 +82,7 @@ def representers(_: Settings) -> Findings:
 
 
 def _orthonormality_defect(f: Solution) -> float:
-    functions = [f.singular_function(index + 1)._functions for index in range(f.rank)]
+    functions = [f.estimate.spectrum.singular_function(index) for index in range(f.rank)]
     samples, mesh = np.vstack([each.samples for each in functions]), functions[0].mesh
     products = mesh.arithmetic.matmul(samples * mesh.weights, samples.T)
     return float(np.abs(products - np.eye(f.rank)).max())
@@ -92,7 +92,7 @@ def orthonormal(_: Settings) -> Findings:
     solutions = {name: solve(problem) for name, problem in _illustrated().items()}
     rows, verdicts = [], []
     for (name, f), quoted in zip(solutions.items(), (7, 12)):
-        positive, defect = len(InDoubles(f._system).values), _orthonormality_defect(f)
+        positive, defect = len(InDoubles(assemble(f.problem)).values), _orthonormality_defect(f)
         rows.append(
             [
                 name,

@@ -12,9 +12,9 @@ from symriesz.experiments.comparisons import InDoubles
 from symriesz.experiments.findings import Findings, Settings, Verdict, spread
 from symriesz.experiments.sweeps import Trial, errors, exact_values, noisy_data, sweep
 from symriesz.experiments.table import Table
-from symriesz.inversion.solution import Solution
-from symriesz.inversion.system import assemble
 from symriesz.models.catalog import named_problem
+from symriesz.solution.solution import Solution
+from symriesz.solution.system import assemble
 
 DELTAS, SIZES = (1e-8, 1e-4, 1e-2), (5, 10, 20)
 _RULES = ("best", "discrepancy", "lcurve", "auto")

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symriesz.errors import InputError, RuleError, collecting_doubts
-from symriesz.inversion.solution import Solution
-from symriesz.inversion.system import System, assemble
 from symriesz.models.catalog import add_noise, named_problem
 from symriesz.numeric.inputs import binary
 from symriesz.numeric.lambdified import Family
 from symriesz.problem.problem import Problem
 from symriesz.progress import showing, track
+from symriesz.solution.solution import Solution
+from symriesz.solution.system import System, assemble
 from symriesz.text import numbers
 
 _ERROR_POINTS = 401

@@ -15,7 +15,7 @@ from symriesz.errors import InputError
 from symriesz.problem.equations import Equation
 from symriesz.problem.problem import Problem
 from symriesz.text import numbers
-from symriesz.text.data import parse_data
+from symriesz.text.data import complex_columns, parse_data
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,11 @@ def named_problem(name: str, n: int = 20) -> Problem:
 
 def add_noise(values: Any, delta: float, seed: int = 0) -> np.ndarray:
     """The paper's noise model: g + δ ‖g‖ w / √N, with w standard normal."""
-    exact = np.array([float(v) for v in parse_data(values, "the values").values])
+    items = numbers.as_list(values, "the values")
+    if parts := complex_columns(items):  # N counts the real and the imaginary parts
+        real, imaginary = add_noise([*parts.real, *parts.imag], delta, seed).reshape(2, -1)
+        return real + 1j * imaginary
+    exact = np.array([float(v) for v in parse_data(items, "the values").values])
     level = 0.0 if numbers.is_zero(delta) else numbers.positive_float(delta, "delta")
     generator = np.random.default_rng(numbers.integer(seed, "seed", 0, limits.SEED))
     return exact + level * np.linalg.norm(exact) / math.sqrt(

@@ -5,95 +5,90 @@ coils resolve more there. Both boundary values are unknown, and the filter is Ti
 """
 
 import math
-from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass, replace
 from functools import lru_cache
+from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 import sympy as sp
 
-from symriesz.errors import RuleError
-from symriesz.inversion.batch import Batch, Results
-from symriesz.inversion.system import System, assemble
+from symriesz import tuning
+from symriesz.gram.data import shifted
+from symriesz.gram.matrix import gram_matrix
+from symriesz.gram.rows import Rows
+from symriesz.gram.sampling import Samples, sample
+from symriesz.gram.spectrum import Spectrum
+from symriesz.gram.splines import SplineBasis, Splines
 from symriesz.models import conductivity
 from symriesz.models.coils import Coil
-from symriesz.problem.equations import Equation
+from symriesz.numeric.arithmetic import DOUBLE
 from symriesz.problem.problem import Problem
 from symriesz.progress import track
+from symriesz.regularization import rules
+from symriesz.regularization.cone import Cone
+from symriesz.regularization.estimate import Estimate
+from symriesz.regularization.fit import Fit, Noise
+from symriesz.solution.posterior import Posterior, data_of, values_at
 
-# c as a share of the shortest spacing, and the cutoff as a multiple of the longest.
-_SURFACE_SCALE = 1 / 15
-_CUTOFF_SPACINGS = 3
-# Over a doubling of depth, conductivity changes by about this share of itself, give or take
-# the factor exp(_PRIOR_SPREAD).
-_PRIOR_ROUGHNESS, _PRIOR_SPREAD = 0.5, 0.8
-# A reading near zero is not accurate to a percentage of itself.
-_SMALLEST_SHARE = 0.2
-_NOISE_LEVELS = np.array([0.01, 0.015, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3])
-_USUAL_NOISE = 0.03
-_SHARE_OF_OUTLIERS = 0.005
-_DEPTHS_FOR_SIGN = 24
+_PRIOR_QUANTILES = np.array([NormalDist().inv_cdf((n + 0.5) / 15) for n in range(15)])
+_DEPTHS_FOR_SIGN = 48
 _SOUNDINGS_FOR_NOISE = 1000
+_ENTRIES_AT_A_TIME = 1_000_000
 
 
-@dataclass(frozen=True)
-class Geometry:
-    """The system of one set of coils, in v = log(1 + z / scale)."""
+class Results(NamedTuple):
+    """A row for each sounding: the profile and its error at the depths, and the fitted readings."""
 
-    coils: tuple[Coil, ...]
-    scale: float
-    span: int
-    system: System
+    values: np.ndarray
+    deviations: np.ndarray
+    fitted: np.ndarray
 
-    def variable(self, depths: np.ndarray) -> np.ndarray:
-        return np.minimum(np.log1p(depths / self.scale), self.span)
 
-    def batch(self, depths: np.ndarray) -> Batch:
-        return Batch(self.system._complete(), self.variable(depths))
+def survey_problem(coils: tuple[Coil, ...]) -> Problem:
+    surface = tuning.SURFACE_SCALE * min(coil.spacing for coil in coils)
+    deepest = tuning.CUTOFF_SPACINGS * max(coil.spacing for coil in coils)
+    # The scale spans a whole number, as the defaults were tuned.
+    cutoff = surface * math.expm1(math.ceil(math.log1p(deepest / surface)))
+    plain = conductivity.problem(coils, cutoff=f"{cutoff:.12g}")
+    scale = sp.log(conductivity.DEPTH + sp.Rational(f"{surface:.12g}"))
+    return Problem(
+        plain.equations, plain.domain, (None, None), cutoff=plain.cutoff, order=1, scale=scale
+    )
 
 
 @lru_cache(maxsize=8)
-def geometry(coils: tuple[Coil, ...]) -> Geometry:
-    scale = _SURFACE_SCALE * min(coil.spacing for coil in coils)
-    # A whole number, so that few domains occur and their derivations are found in the cache.
-    span = math.ceil(math.log1p(_CUTOFF_SPACINGS * max(coil.spacing for coil in coils) / scale))
-    v, offset = sp.Symbol("v", real=True), sp.Symbol("d", real=True)
-    spacing, equations = conductivity.SPACING, []
-    for coil in coils:
-        # Lengths are in units of the scale, so z + h = exp(v) + d with d = h - 1.
-        in_v = conductivity.kernel(coil.orientation).xreplace(
-            {conductivity.DEPTH: sp.exp(v), conductivity.HEIGHT: offset}
-        )
-        nodes = {spacing: [coil.spacing / scale], offset: [coil.height / scale - 1]}
-        equations.append(Equation(in_v * sp.exp(v), nodes))
-    problem = Problem(equations, (v, 0, sp.oo), (None, None), cutoff=span, order=1)
-    return Geometry(coils, scale, span, assemble(problem))
+def _samples(coils: tuple[Coil, ...]) -> Samples:
+    return sample(Rows(survey_problem(coils)), DOUBLE)
 
 
 def relative_scales(readings: np.ndarray) -> np.ndarray:
     """What a relative noise refers to; `readings` are zero where they are left out."""
     typical = readings.sum(axis=1) / np.maximum((readings > 0).sum(axis=1), 1)
-    return np.maximum(readings, _SMALLEST_SHARE * typical[:, None])
+    return np.maximum(readings, tuning.SMALLEST_READING * typical[:, None])
 
 
-def _solve(
-    batch: Batch, coils: Sequence[Coil], readings: np.ndarray, deviations: np.ndarray
-) -> Results:
-    used = readings > 0
+def estimates(
+    coils: tuple[Coil, ...], readings: np.ndarray, deviations: np.ndarray
+) -> tuple[Estimate, np.ndarray]:
+    """The method for many soundings at once, and the log likelihood of each."""
+    samples, used = _samples(coils), readings > 0
+    noise = Noise(np.where(used, -np.log(deviations), -np.inf), 0.0, "stated", known=True)
+    fit = Fit(shifted(readings, samples), Spectrum(gram_matrix(samples), noise.log_weights), noise)
     uniform = (readings / conductivity.responses(coils, 0.0)).sum(axis=1) / used.sum(axis=1)
-    strengths = _PRIOR_ROUGHNESS * uniform / math.sqrt(math.log(2))
-    return batch.solve(readings, used / deviations, strengths, _PRIOR_SPREAD)
+    typical = np.log(tuning.PRIOR_ROUGHNESS * uniform / math.sqrt(math.log(2)))
+    choice, likelihood = rules.likeliest(
+        fit, typical[:, None] - tuning.PRIOR_SPREAD * _PRIOR_QUANTILES
+    )
+    return Estimate(fit, choice), likelihood
 
 
 def estimate_noise(coils: tuple[Coil, ...], readings: np.ndarray) -> float:
     """The relative noise that makes the soundings likeliest, the misfit of the model included."""
-    some = readings[:: max(len(readings) // _SOUNDINGS_FOR_NOISE, 1)]
-    batch, scales = geometry(coils).batch(np.zeros(1)), relative_scales(some)
-    each = np.array([_solve(batch, coils, some, n * scales).log_likelihood for n in _NOISE_LEVELS])
+    some, levels = readings[:: max(len(readings) // _SOUNDINGS_FOR_NOISE, 1)], tuning.SURVEY_NOISES
+    each = np.array([estimates(coils, some, n * relative_scales(some))[1] for n in levels])
     # A sounding with a spike has a noise of its own, and must not raise that of the others.
-    fits = np.logaddexp(each, each.max(axis=0) + math.log(_SHARE_OF_OUTLIERS)).sum(axis=1)
-    return float(_NOISE_LEVELS[np.argmax(fits - np.log(_NOISE_LEVELS / _USUAL_NOISE) ** 2)])
+    fits = np.logaddexp(each, each.max(axis=0) + math.log(tuning.SHARE_OF_OUTLIERS)).sum(axis=1)
+    return levels[np.argmax(fits - np.log(np.divide(levels, tuning.USUAL_SURVEY_NOISE)) ** 2)]
 
 
 def invert_soundings(
@@ -107,20 +102,29 @@ def invert_soundings(
 
     Each row of `readings` must have a positive entry; zeros are left out.
     """
-    model = geometry(coils)
-    everywhere = model.scale * np.expm1(np.linspace(0, model.span, _DEPTHS_FOR_SIGN))
-    found = _solve(model.batch(np.append(depths, everywhere)), coils, readings, deviations)
-    lowest, highest = found.values.min(axis=1), found.values.max(axis=1)
-    values, errors = (each[:, : len(depths)] for each in (found.values, found.deviations))
-    doubtful = np.flatnonzero(nonnegative & (lowest < 0.02 * highest))
-    for row in track(doubtful, "lifting"):
-        noise = np.where(readings[row] > 0, deviations[row], 1e6 * deviations[row].max())
-        # Equal deviations are no weights, so α is then in the units of the data.
-        alpha = found.alpha[row] * (noise[0] ** 2 if np.ptp(np.log(noise)) < 1e-12 else 1)
-        with suppress(RuleError):  # the profile then stays as it is, and is flagged
-            profile = model.system.solve(
-                readings[row], noise=noise, alpha=float(alpha), nonnegative=True
+    samples = _samples(coils)
+    shown, everywhere = (
+        values_at(samples.space, z) for z in (depths, samples.space.scale.grid(_DEPTHS_FOR_SIGN))
+    )
+    found = Results(*(np.empty((len(readings), n)) for n in (len(depths), len(depths), len(coils))))
+    negative, crossovers = np.empty(len(readings), dtype=bool), np.empty(len(readings))
+    step = max(_ENTRIES_AT_A_TIME // (len(coils) * max(len(depths), _DEPTHS_FOR_SIGN)), 1)
+    for start in track(range(0, len(readings), step), "inverting"):
+        rows = slice(start, start + step)
+        estimate, _ = estimates(coils, readings[rows], deviations[rows])
+        crossovers[rows] = estimate.choice.log_crossover
+        posterior = Posterior(estimate, log_strength=-crossovers[rows])
+        found.values[rows], found.fitted[rows] = map(posterior.mean, (shown, data_of(samples)))
+        found.deviations[rows] = np.sqrt(posterior.variance(shown))
+        negative[rows] = np.hstack([found.values[rows], posterior.mean(everywhere)]).min(axis=1) < 0
+    if nonnegative and negative.any():
+        basis = SplineBasis.even(samples.space, tuning.SURVEY_CELLS)
+        matrix, weights, solved = basis.data(samples), (readings > 0) / deviations, []
+        for row in track(np.flatnonzero(negative), "fitting conductivities >= 0"):
+            weighted = matrix * weights[row, :, None], matrix[:, :0], readings[row] * weights[row]
+            solved.append(
+                Cone(basis, *weighted, (None, None)).minimum(crossovers[row]).coefficients
             )
-            values[row], lowest[row] = np.maximum(profile(model.variable(depths)), 0), 0
-            found.fitted[row] = readings[row] + np.array(profile.residuals, dtype=float)
-    return replace(found, values=values, deviations=errors), lowest < 0
+        found.values[negative] = Splines(basis, np.array(solved)).at_floats(depths)
+        found.fitted[negative], negative[:] = solved @ matrix.T, False
+    return found, negative

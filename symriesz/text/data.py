@@ -11,6 +11,7 @@ import sympy as sp
 from mpmath import libmp
 
 from symriesz import limits
+from symriesz.text.expressions import parse_expression
 from symriesz.text.numbers import as_fraction, as_list, number
 
 # A computed binary number is off by a few units in its last place, not by half of one.
@@ -22,6 +23,29 @@ class Data(NamedTuple):
 
     values: list[Any]
     log_rounding: np.ndarray
+
+
+class ComplexColumns(NamedTuple):
+    """Complex data, as their parts were written."""
+
+    real: list[Any]
+    imag: list[Any]
+
+
+def complex_columns(items: Sequence[Any]) -> ComplexColumns | None:
+    """The parts of the items, each with its own precision; None if no item is complex."""
+
+    def parts(item: Any) -> tuple[Any, Any] | None:
+        if isinstance(item, complex | np.complexfloating) or hasattr(item, "_mpc_"):
+            return item.real, item.imag
+        if isinstance(item, str) and "I" in item and written_decimal(item) is None:
+            item = parse_expression(item)
+        return item.as_real_imag() if isinstance(item, sp.Expr) and item.has(sp.I) else None
+
+    pairs = [parts(item) for item in items]
+    if not any(pairs):
+        return None
+    return ComplexColumns(*map(list, zip(*(pair or (item, 0) for pair, item in zip(pairs, items)))))
 
 
 def parse_data(given: Any, what: str, first: int = 0) -> Data:

@@ -17,6 +17,7 @@ from symriesz.text.vocabulary import (
     ALSO_PARAMETERS,
     CONSTANTS,
     FUNCTIONS,
+    IMAGINARY,
     MULTIPLIERS,
     RELATIONS,
 )
@@ -49,7 +50,7 @@ def parse_with_values(text: str, values: Mapping[str, sp.Expr]) -> sp.Expr:
     try:
         # No estimate foresees every slow case: sympy is exponential on some nested functions.
         with effort_limit(_BASE_SECONDS + _SECONDS_PER_CHARACTER * len(text)):
-            return parser.whole()
+            return guarded.with_imaginary_unit(parser.whole(), IMAGINARY)
     except (EffortExceeded, RecursionError):
         cause = "the work of evaluating it is past the limit; simplify the expression"
         raise refusal(text, parser.previous.start, cause) from None

@@ -7,6 +7,7 @@ sizes are estimated before each step, and `Inspector` bounds its result before t
 import math
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 
 import sympy as sp
@@ -107,10 +108,7 @@ class Inspector:
         if node is sp.nan or node is sp.zoo or isinstance(node, sp.AccumBounds):
             raise InputError("the value is undefined (a division by zero, a pole or nan)")
         if node is sp.I:
-            raise KernelError(
-                "the value is complex; treat real and imaginary parts separately, or rename a "
-                "parameter I, which is the imaginary unit"
-            )
+            raise KernelError("the value is complex; if that is meant, write it with I")
         parts = [self._measure(argument) for argument in node.args]
         count = 1 + sum(count for count, _ in parts)
         degree = max((degree for _, degree in parts), default=1.0)
@@ -123,6 +121,21 @@ class Inspector:
             raise _too_many_digits()
         self._measures[node] = count, degree
         return count, degree
+
+
+def with_imaginary_unit(expression: sp.Expr, stand_in: sp.Symbol) -> sp.Expr:
+    """Put I in place of its stand-in, unless it reads like a parameter or leaves no value."""
+    if not expression.has(stand_in):
+        return expression
+    if not any(stand_in in node.args for node in expression.atoms(sp.Pow, sp.Function)):
+        with suppress(TypeError, ValueError):  # complex numbers in a comparison
+            value = expression.xreplace({stand_in: sp.I})
+            if not value.has(sp.nan, sp.zoo):
+                return value
+    raise KernelError(
+        "I is the imaginary unit, and this complex expression reads like one in a parameter; "
+        "rename the parameter, or write I as a factor"
+    )
 
 
 def _check_power(base: sp.Expr, exponent: sp.Number) -> None:

@@ -37,16 +37,18 @@ class Parsed(NamedTuple):
     digits: float = math.inf
 
 
-def expression(given: Any, what: str, *, infinite: bool = False) -> Parsed:
+def expression(given: Any, what: str, *, infinite: bool = False, real: bool = True) -> Parsed:
     """Text, a number or a sympy expression. Short decimals mean what they say: 0.1 is 1/10."""
     if isinstance(given, str):
         given = parse_expression(given)
     elif isinstance(given, np.ndarray) and given.ndim == 0:
         given = given[()]
+    if not real and isinstance(given, complex | np.complexfloating):
+        given = sp.Float(given.real) + sp.I * sp.Float(given.imag)
     if not isinstance(given, sp.Expr) or given.is_Matrix:
         return _plain_number(given, what, infinite)
     limits.enforce(f"the number of operations in {what}", _size(given), limits.EXPRESSION_NODES)
-    if given.has(sp.I):
+    if real and given.has(sp.I):
         raise KernelError(f"{what} is complex: {given}; treat real and imaginary parts separately")
     outside_conditions = given.replace(lambda node: node.is_Relational, lambda _: sp.Dummy())
     if outside_conditions.has(*_NOT_FINITE) and not (infinite and given in (sp.oo, -sp.oo)):

@@ -38,6 +38,9 @@ def _special(names: str, arguments: int, orders: int = 0) -> dict[str, Function]
     }
 
 
+# It stands in for I while text is read, so that sqrt(-1) or log(-2) can still be refused as slips.
+IMAGINARY = sp.Dummy("I")
+
 CONSTANTS: dict[str, sp.Basic] = {
     **dict.fromkeys(["e", "E"], sp.E),
     **dict.fromkeys(["pi", "Pi", "PI"], sp.pi),
@@ -45,7 +48,7 @@ CONSTANTS: dict[str, sp.Basic] = {
     **dict.fromkeys(["nan", "NaN", "zoo"], sp.nan),
     **dict.fromkeys(["True", "true"], sp.true),
     **dict.fromkeys(["False", "false"], sp.false),
-    "I": sp.I,
+    "I": IMAGINARY,
     "EulerGamma": sp.EulerGamma,
 }
 

@@ -39,12 +39,12 @@ def case_errors(system, delta, seeds, methods):
             return np.nan
 
     # Every truncation at once, from the singular functions that double precision resolves.
-    spectrum = system.solve(sr.add_noise(exact, 0.01), noise=1)._spectrum
-    singular, rows = spectrum.singular_functions.at_floats(t), []
-    gamma = system.solve(exact, noise=1, kappa=0)(t)
+    spectrum = system.solve(sr.add_noise(exact, 0.01), noise=1).estimate.spectrum
+    singular = np.vstack([spectrum.singular_function(k).at_floats(t) for k in range(len(spectrum))])
+    gamma, rows = system.solve(exact, noise=1, kappa=0)(t), []
     for seed in seeds:
         data = sr.add_noise(exact, delta, seed)
-        amplitudes = spectrum.project(data).components / spectrum.values
+        amplitudes = spectrum.analyze(data - spectrum.samples.base_data) / spectrum.values
         truncations = gamma + np.cumsum(amplitudes[:, None] * singular, axis=0)
         best = min(errors(each, truth)[0] for each in truncations)
         rows.append([best, *(error(data, **options) for options in methods.values())])

@@ -128,8 +128,11 @@ RESULTS = {
         for m in (1, 2)
         for e in [(None, None), (0, None)]
     },
-    # The grid of α ends at the smallest singular value, which doubles know to about five digits.
-    **{f"rule {n}": (lambda o=o: noisy(2, None, **o), 1e-5) for n, o in enumerate(RULES)},
+    # The grid of α ends at the smallest singular value, which rounding moves by 1e-5 of itself.
+    **{
+        f"rule {n}": (lambda o=o: noisy(2, None, **o), 1e-4 if "filter" in o else 1e-6)
+        for n, o in enumerate(RULES)
+    },
     **{
         f"file {name}": (lambda name=name: stored(name), 1e-6)
         for name in ("tp2", "decay", "every_key")

@@ -186,7 +186,12 @@ def test_random_text_parses_or_is_refused():
     assert parsed > 100
 
 
-@pytest.mark.parametrize("text", ["I^2*t", "exp(I*x*t)", "sqrt(-1)", "atan2(I, 1e3999)"])
+@pytest.mark.parametrize("text", ["I^2*t", "sqrt(-1)", "atan2(I, 1e3999)", "max(I*x, t)^2 + 1/I"])
 def test_complex_values_are_refused(text):
     with pytest.raises(InputError, match="complex"):
         parse_expression(text)
+
+
+def test_the_imaginary_unit_is_read_as_a_factor():
+    x, t = sp.symbols("x t")
+    assert parse_expression("exp(-I x t)/(1 + I*x)") == sp.exp(-sp.I * x * t) / (1 + sp.I * x)

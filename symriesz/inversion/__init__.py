@@ -1,1 +1,0 @@
-"""The Gram system, its filters, parameter choice and the solution."""

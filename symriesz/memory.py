@@ -1,0 +1,25 @@
+"""Results that are kept as long as the object that they were computed from."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+_KEPT = 8
+
+
+def remembered(function: Function) -> Function:
+    """Keep the latest few results on the first argument. Arrays count by their content."""
+    slot = f"{function.__name__}_results"
+
+    @wraps(function)
+    def remembering(owner: Any, *arguments: Any) -> Any:
+        key = tuple(a.tobytes() if isinstance(a, np.ndarray) else a for a in arguments)
+        kept = dict(vars(owner).get(slot, {}))  # a copy, for the sake of other threads
+        result = kept.pop(key) if key in kept else function(owner, *arguments)
+        vars(owner)[slot] = dict([*kept.items(), (key, result)][-_KEPT:])
+        return result
+
+    return cast(Function, remembering)
