@@ -8,7 +8,8 @@ from typing import Any
 from symriesz.errors import InputError, warn
 from symriesz.io.data_file import read_data
 from symriesz.text import numbers
-from symriesz.text.data import written_decimal
+from symriesz.text.cells import is_number
+from symriesz.text.data import ComplexColumns, written_decimal
 
 COLUMN_KEYS = ("node", "value", "imag", "sigma")
 # The options of `read_data` but sigma, which an entry has without a data file too.
@@ -41,9 +42,18 @@ def read_entry(entry: Mapping[str, Any], path: Path, evaluate: Evaluate) -> tupl
         )
     values: Any = list(map(Decimal, found.values))
     if found.imag is not None:
-        raise InputError("complex data are not supported")
-    sigma = evaluate(sigma) if found.sigma is None else list(map(Decimal, found.sigma))
+        values = ComplexColumns(values, list(map(Decimal, found.imag)))
+    if found.sigma is not None:
+        sigma = list(map(Decimal, found.sigma))
+    elif not is_noise_model(sigma):
+        sigma = evaluate(sigma)
     return list(map(Decimal, found.nodes)), values, sigma
+
+
+def is_noise_model(given: Any) -> bool:
+    """Whether `given` is "poisson" or a percentage, and so neither an expression nor a column."""
+    text = given.strip().lower() if isinstance(given, str) else ""
+    return text == "poisson" or (text.endswith("%") and is_number(text[:-1].strip()))
 
 
 def _is_column(sigma: Any, picks: list[Any], evaluate: Evaluate) -> bool:
@@ -52,7 +62,7 @@ def _is_column(sigma: Any, picks: list[Any], evaluate: Evaluate) -> bool:
         if any(isinstance(pick, int) for pick in picks):
             return True
         as_number = f"{sigma}.0"
-    elif isinstance(sigma, str) and written_decimal(sigma) is None:
+    elif isinstance(sigma, str) and written_decimal(sigma) is None and not is_noise_model(sigma):
         try:
             numbers.positive_float(evaluate(sigma), "sigma")
         except InputError:

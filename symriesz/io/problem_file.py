@@ -1,34 +1,37 @@
 """Problem files in TOML. docs/problem-file.md describes the format."""
 
-import difflib
-import re
-import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 import sympy as sp
 
 from symriesz import limits
-from symriesz.errors import InputError
-from symriesz.io.data_entry import COLUMN_KEYS, READING_KEYS, read_entry
+from symriesz.errors import InputError, warn
+from symriesz.io.data_entry import COLUMN_KEYS, READING_KEYS, is_noise_model, read_entry
+from symriesz.io.toml_tables import as_table, check_keys, parse_toml
+from symriesz.problem.blocks import complex_parts
+from symriesz.problem.deviations import Deviations
 from symriesz.problem.equations import Equation, Slopes, Values
 from symriesz.problem.problem import Problem
 from symriesz.text import numbers
-from symriesz.text.data import written_decimal
-from symriesz.text.decoding import Decoded, FilePath, decode_file
+from symriesz.text.cells import written_complex
+from symriesz.text.data import ComplexColumns, written_decimal
+from symriesz.text.decoding import FilePath, decode_file
 from symriesz.text.expressions import parse_expression, parse_with_values
 
 FORMAT = 1
 _PROBLEM_KEYS = (
-    "format", "title", "variable", "domain", "cutoff", "boundary", "exact", "order", "parameters",
-    "equation", "values", "slopes",
+    "format", "title", "variable", "domain", "cutoff", "boundary", "exact", "order", "scale",
+    "noise", "nonnegative", "parameters", "equation", "values", "slopes",
 )  # fmt: skip
-_EQUATION_KEYS = ("kernel", "nodes", "rhs", "sigma", "data", *READING_KEYS)
+_SOLVE_KEYS = ("noise", "nonnegative")
+_EQUATION_KEYS = ("kernel", "nodes", "rhs", "sigma", "extra", "data", *READING_KEYS)
 _POINT_KEYS = ("points", "values", "sigma", "data", *READING_KEYS)
 _RANGE_KEYS = ("from", "to", "count")
+_AT_THE_TOP = dict.fromkeys(_PROBLEM_KEYS, "at the top of the file, above every [[table]]")
+_IN_AN_EQUATION = dict.fromkeys(_EQUATION_KEYS, "in an [[equation]]")
 # What TOML makes of the backslashes in a Windows path between double quotes.
 _UNESCAPE = str.maketrans({"\b": "/b", "\t": "/t", "\n": "/n", "\f": "/f", "\r": "/r", "\\": "/"})
 
@@ -44,7 +47,7 @@ class ProblemFile:
     def __init__(self, path: FilePath, count: int | None = None) -> None:
         self.path, self._count = Path(path), count
         self._source = decode_file(path, limit=limits.PROBLEM_FILE_BYTES)
-        self._table = _parse_toml(self._source, self.path)
+        self._table = parse_toml(self._source, self.path)
         self.data_paths: list[Path] = []
         self.parameters: dict[str, sp.Expr] = {}
         with self._blaming(""):
@@ -52,10 +55,10 @@ class ProblemFile:
                 raise InputError(
                     f"it has format {self._table['format']}; this symriesz reads format {FORMAT}"
                 )
-            _check_keys(self._table, _PROBLEM_KEYS, ("domain",))
+            check_keys(self._table, _PROBLEM_KEYS, ["domain"], _IN_AN_EQUATION)
             self.title = str(self._table.get("title", self.path.stem))
             self._variable = _symbol_name(self._table.get("variable", "t"))
-            for name, value in _as_table(self._table.get("parameters", {}), "parameters").items():
+            for name, value in as_table(self._table.get("parameters", {}), "parameters").items():
                 if _symbol_name(name) == self._variable:
                     raise InputError(f"the variable {name} cannot be a parameter")
                 parsed = self._value(value)
@@ -68,11 +71,10 @@ class ProblemFile:
         try:
             yield
         except InputError as error:
-            message = str(error)
-            if not message.startswith(f"{self.path}:"):
-                garbled = "".join(set(message) & set(self._source.text))
-                message = f"{self.path}: {part}{message}{self._source.advice(garbled)}"
-            raise type(error)(message) from None
+            cause = str(error).removeprefix(f"{self.path}: ")
+            if cause == str(error):  # no inner part has been blamed
+                cause += self._source.advice("".join(set(cause) & set(self._source.text)))
+            raise type(error)(f"{self.path}: {part}{cause}") from None
 
     def _value(self, given: Any, *, symbolic: bool = False) -> Any:
         """Text as an expression, with the parameters put in unless they stay `symbolic`."""
@@ -94,8 +96,7 @@ class ProblemFile:
     def _tables(self, key: str) -> list[Mapping[str, Any]]:
         found = self._table.get(key, [])
         return [
-            _as_table(each, f"[[{key}]]")
-            for each in (found if isinstance(found, list) else [found])
+            as_table(each, f"[[{key}]]") for each in (found if isinstance(found, list) else [found])
         ]
 
     def _domain(self, symbolic: bool) -> tuple[Any, ...]:
@@ -113,65 +114,116 @@ class ProblemFile:
                         equations.append(self._equation(entry, kind))
             if not equations:
                 raise InputError("it has no [[equation]]")
-            if "boundary" not in table and "exact" not in table:
+            order = self._get(table, "order") if "order" in table else 2
+            if "boundary" not in table and "exact" not in table and order != 0:
                 raise InputError(
                     'boundary is missing; write boundary = [0, 0], with "unknown" for either'
                 )
             boundary = self._get(table, "boundary")
-            return Problem(
+            problem = Problem(
                 equations,
                 self._domain(symbolic=False),
                 [None, None] if boundary == "unknown" else boundary,
                 self._get(table, "exact"),
                 cutoff=self._get(table, "cutoff"),
-                order=table.get("order", 2),
+                order=order,
+                scale=self._scale(),
             )
+            problem.defaults = self._defaults(equations)
+            return problem
+
+    def _scale(self) -> Any:
+        given = self._table.get("scale")
+        is_word = str(given).strip().lower() in ("log", "linear")
+        return given if is_word else self._get(self._table, "scale")
+
+    def _defaults(self, equations: list[Equation]) -> dict[str, Any]:
+        """The options of `solve` that the file states."""
+        defaults = {key: given for key, given in self._table.items() if key in _SOLVE_KEYS}
+        if not isinstance(given := defaults.get("nonnegative", False), bool):
+            raise InputError(f"nonnegative must be true or false, without quotes, not {given!r}")
+        if "noise" in defaults:
+            with self._blaming("noise: "):
+                defaults["noise"] = noise = self._noise(defaults["noise"])
+            if noise != 0 or noise is False:  # which calls the data exact
+                Deviations.parse(noise, sum(each.size for each in equations), "noise")
+            if any(each.sigma is not None for each in equations):
+                warn(f"{self.path}: noise replaces every sigma; remove the one that is not meant")
+        return defaults
+
+    def _noise(self, given: Any) -> Any:
+        """Deviations as numbers; a model, or a word that may be meant as one, stays text."""
+        value = given if is_noise_model(given) else self._value(given)
+        return given if isinstance(value, sp.Symbol) else value
 
     def _equation(self, entry: Mapping[str, Any], kind: Any) -> Equation:
         if kind is Equation:
             nodes_key, values_key = "nodes", "rhs"
-            _check_keys(entry, _EQUATION_KEYS, ["kernel"])
+            check_keys(entry, _EQUATION_KEYS, ["kernel"], _AT_THE_TOP)
         else:
             nodes_key, values_key = "points", "values"
-            _check_keys(entry, _POINT_KEYS, [])
+            check_keys(entry, _POINT_KEYS, [], _AT_THE_TOP)
         if self._count and kind is Equation and not _is_resizable(entry):
             raise InputError(
                 "its nodes or values are listed, so their number cannot change; write "
                 "nodes = { from = A, to = B, count = N }, and rhs as an expression or exact"
             )
+        model = self._model(entry) if kind is Equation else {}
         if "data" in entry:
             if nodes_key in entry or values_key in entry:
                 raise InputError(f"give either data, or {nodes_key} and {values_key}; not both")
-            _check_keys(_as_table(entry.get("columns", {}), "columns"), COLUMN_KEYS, [])
-            self.data_paths.append(self._data_path(entry["data"]))
-            nodes, values, sigma = read_entry(entry, self.data_paths[-1], self._value)
-        elif stray := [key for key in READING_KEYS if key in entry]:
+            nodes, values, sigma = self._from_file(entry, model)
+        elif stray := [key for key in READING_KEYS if key in entry and key != "imag"]:
             meant = {"node": nodes_key, "value": values_key}.get(stray[0])
             hint = f"did you mean {meant!r}?" if meant else "name one, as in data = 'file.csv'"
             raise InputError(f"the key {stray[0]!r} is for a data file; {hint}")
         elif nodes_key in entry:
             nodes, values = self._nodes(entry[nodes_key]), self._data(entry.get(values_key))
-            sigma = self._value(entry.get("sigma"))
+            if "imag" in entry:
+                values = _complex_data(values, self._data(entry["imag"]))
+            sigma = self._noise(entry.get("sigma"))
         else:
             raise InputError(f"{nodes_key} is missing; give it, or a data file")
-        kernel = [self._value(entry["kernel"])] if kind is Equation else []
-        return kind(*kernel, nodes, values, sigma=sigma)
+        return kind(**model, **{nodes_key: nodes, values_key: values}, sigma=sigma)
+
+    def _model(self, entry: Mapping[str, Any]) -> dict[str, Any]:
+        shapes = entry.get("extra", {})
+        if not isinstance(shapes, dict):
+            raise InputError("extra gives each unknown its shape, as in extra = { baseline = 1 }")
+        with self._blaming("extra: "):
+            extra = {name: self._get(shapes, name) for name in shapes}
+        return {"kernel": self._value(entry["kernel"]), "extra": extra}
+
+    def _from_file(self, entry: Mapping[str, Any], model: dict[str, Any]) -> tuple[Any, Any, Any]:
+        columns = as_table(entry.get("columns", {}), "columns")
+        check_keys(columns, COLUMN_KEYS, [], {})
+        parts = [model.get("kernel"), *model.get("extra", {}).values()]
+        if any(map(_is_complex, parts)) and "imag" not in {*entry, *columns}:
+            raise InputError(
+                "it is complex, so its data are; pick their imaginary parts, as in imag = 2"
+            )
+        self.data_paths.append(self._data_path(entry["data"]))
+        return read_entry(entry, self.data_paths[-1], self._value)
 
     def _data(self, given: Any) -> Any:
         if not isinstance(given, list):
             return self._value(given)
         # Decimal text stays text, so that it keeps the count of its digits.
-        return [each if written_decimal(each) is not None else self._value(each) for each in given]
+        return [
+            each
+            if written_decimal(each) is not None or written_complex(each)
+            else self._value(each)
+            for each in given
+        ]
 
     def _nodes(self, given: Any) -> Any:
         if not isinstance(given, dict):
             return self._value(given)
         if given.keys().isdisjoint(_RANGE_KEYS):
             return {name: self._nodes(each) for name, each in given.items()}
-        _check_keys(given, _RANGE_KEYS, _RANGE_KEYS)
-        return numbers.linspace(
-            self._value(given["from"]), self._value(given["to"]), self._count or given["count"]
-        )
+        check_keys(given, _RANGE_KEYS, _RANGE_KEYS, {})
+        start, stop, count = (self._value(given[key]) for key in _RANGE_KEYS)
+        return numbers.linspace(start, stop, self._count or count)
 
     def _data_path(self, given: Any) -> Path:
         if not isinstance(given, str):
@@ -179,8 +231,17 @@ class ProblemFile:
         return self.path.parent / given.translate(_UNESCAPE)
 
     def symbolic_parts(self) -> tuple[list[sp.Expr], tuple[Any, ...], Any, list[Any] | None]:
-        """The kernels, domain, cutoff and boundary values, with the parameters left as symbols."""
-        kernels = [self._get(entry, "kernel", symbolic=True) for entry in self._tables("equation")]
+        """The kernels, domain, cutoff and boundary values, with the parameters left as symbols.
+
+        A complex kernel gives two: its real and its imaginary part.
+        """
+        if self._table.get("scale", "linear") not in ("linear", self._variable):
+            warn(
+                f"{self.path}: scale is not used here: these are the representers for the norm in "
+                f"{self._variable}. For those in the scale, state the problem in that variable"
+            )
+        whole = [self._get(entry, "kernel", symbolic=True) for entry in self._tables("equation")]
+        kernels = [k for w in whole for k in (complex_parts(w) if _is_complex(w) else [w])]
         cutoff, boundary = (
             self._get(self._table, key, symbolic=True) for key in ("cutoff", "boundary")
         )
@@ -190,6 +251,21 @@ class ProblemFile:
             cutoff,
             boundary if isinstance(boundary, list) else None,
         )
+
+
+def _is_complex(given: Any) -> bool:
+    return isinstance(given, sp.Expr) and given.has(sp.I)
+
+
+def _complex_data(real: Any, imag: Any) -> ComplexColumns:
+    if not (isinstance(real, list) and isinstance(imag, list)):
+        raise InputError("without a data file, imag is a list beside the list of real parts")
+    if len(real) != len(imag):
+        raise InputError(f"the lengths differ: {len(real)} real parts, but {len(imag)} in imag")
+    for what, column in ("a real part", real), ("a value of imag", imag):
+        for item in column:
+            numbers.number(item, what)
+    return ComplexColumns(real, imag)
 
 
 def _is_resizable(entry: Mapping[str, Any]) -> bool:
@@ -202,48 +278,8 @@ def _is_resizable(entry: Mapping[str, Any]) -> bool:
     return not listed and any(isinstance(column, dict) for column in columns)
 
 
-def _parse_toml(source: Decoded, path: Path) -> dict[str, Any]:
-    text = source.text
-    try:
-        return tomllib.loads(text.replace("\N{NO-BREAK SPACE}", " "), parse_float=Decimal)
-    except (ValueError, RecursionError, ArithmeticError) as error:
-        hint = "; expressions such as pi/2 need quotes"
-        if any(quote in text for quote in "“”„‘’"):
-            hint = "; use straight quotes, not typographic ones"
-        elif "```" in text:
-            hint = "; remove the lines of ``` around it"
-        elif "\\" in text:
-            hint = "; write a path with / or between single quotes"
-        # In code pages of two bytes a character, the second may read as a backslash or a quote.
-        at = re.search(r"line (\d+)", str(error))
-        line = text.split("\n")[int(at[1]) - 1] if at else text
-        hint = source.advice(line) or hint
-        raise InputError(f"{path} is not valid TOML: {error}{hint}") from None
-
-
-def _as_table(given: Any, what: str) -> Mapping[str, Any]:
-    if not isinstance(given, dict):
-        raise InputError(f"{what} must be a table of keys and values, not {given!r}")
-    return given
-
-
 def _symbol_name(given: Any) -> str:
     symbol = parse_expression(given)
     if not isinstance(symbol, sp.Symbol):
         raise InputError(f"{given!r} cannot name a variable or parameter; choose another name")
     return symbol.name
-
-
-def _check_keys(table: Mapping[str, Any], known: Sequence[str], required: Sequence[str]) -> None:
-    for key in table:
-        if key not in known:
-            close = difflib.get_close_matches(key.lower(), known, 1)
-            hint = (
-                f"did you mean {close[0]!r}?" if close else f"the keys here are {', '.join(known)}"
-            )
-            if key in _PROBLEM_KEYS:
-                hint = "it belongs at the top of the file, above every [[table]]"
-            raise InputError(f"unknown key {key!r}; {hint}")
-    for key in required:
-        if key not in table:
-            raise InputError(f"{key} is missing")

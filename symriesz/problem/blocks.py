@@ -80,8 +80,11 @@ def _real_blocks(block: Block, data: list[Data], what: str) -> list[Block]:
     if len(data) == 1:
         warn(f"{what} is complex, but its data are real: their imaginary parts are taken as 0")
         data = [*data, Data([0] * block.size, np.full(block.size, -math.inf))]
-    kernels, shapes = _parts(block.kernel), {name: _parts(s) for name, s in block.extra.items()}
-    sides: Any = data or (_parts(block.rhs) if block.rhs is not None else (None, None))
+    kernels, shapes = (
+        complex_parts(block.kernel),
+        {name: complex_parts(s) for name, s in block.extra.items()},
+    )
+    sides: Any = data or (complex_parts(block.rhs) if block.rhs is not None else (None, None))
     return [
         replace(
             block,
@@ -95,7 +98,7 @@ def _real_blocks(block: Block, data: list[Data], what: str) -> list[Block]:
     ]
 
 
-def _parts(expression: Any) -> tuple[sp.Expr, sp.Expr]:
+def complex_parts(expression: Any) -> tuple[sp.Expr, sp.Expr]:
     """The real and the imaginary part, given that whatever is free of I is real."""
     hidden: dict[sp.Expr, sp.Symbol] = {}
 
@@ -104,7 +107,9 @@ def _parts(expression: Any) -> tuple[sp.Expr, sp.Expr]:
             return node if node.is_Number else hidden.setdefault(node, sp.Dummy(real=True))
         if isinstance(node, sp.Piecewise):
             real, imaginary = (
-                hide(sp.Piecewise(*((_parts(value)[part], case) for value, case in node.args)))
+                hide(
+                    sp.Piecewise(*((complex_parts(value)[part], case) for value, case in node.args))
+                )
                 for part in (0, 1)
             )
             return real + sp.I * imaginary

@@ -11,6 +11,7 @@ import sympy as sp
 from mpmath import libmp
 
 from symriesz import limits
+from symriesz.text.cells import written_complex
 from symriesz.text.expressions import parse_expression
 from symriesz.text.numbers import as_fraction, as_list, number
 
@@ -36,8 +37,12 @@ def complex_columns(items: Sequence[Any]) -> ComplexColumns | None:
     """The parts of the items, each with its own precision; None if no item is complex."""
 
     def parts(item: Any) -> tuple[Any, Any] | None:
-        if isinstance(item, complex | np.complexfloating) or hasattr(item, "_mpc_"):
+        if isinstance(item, complex | np.complexfloating) or (
+            hasattr(item, "_mpc_") and not isinstance(item, sp.Expr)
+        ):
             return item.real, item.imag
+        if written := written_complex(item):
+            return written
         if isinstance(item, str) and "I" in item and written_decimal(item) is None:
             item = parse_expression(item)
         return item.as_real_imag() if isinstance(item, sp.Expr) and item.has(sp.I) else None
