@@ -37,7 +37,7 @@ bench: $(VENV)/bench .venv-plain/ready
 
 derivations: $(VENV)/plain
 	for file in derivations/*.toml; do \
-		$(BIN)/symriesz derive $$file --budget 300 --out $${file%.toml}.tex || exit; \
+		$(BIN)/symriesz derive $$file --steps --budget 300 --out $${file%.toml}.tex || exit; \
 	done
 
 notebooks: $(VENV)/dev

@@ -6,9 +6,8 @@ from typing import Any
 import sympy as sp
 
 from symriesz.cli.common import check_outputs, emit
-from symriesz.display.layout import Formula, sections
+from symriesz.display import views
 from symriesz.display.report import as_code
-from symriesz.display.typeset import Display
 from symriesz.errors import InputError
 from symriesz.io import document
 from symriesz.io.problem_file import ProblemFile
@@ -32,20 +31,17 @@ def run(arguments: Namespace) -> None:
         representers = [_from_text(arguments, options)]
     if arguments.code:
         suffixes = [f"_{n + 1}" for n in range(len(representers))] if from_file else [""]
-        emit(
-            "\n".join(
-                as_code(document.report_of(r), arguments.code, s)
-                for r, s in zip(representers, suffixes)
-            ),
-            arguments.out,
-        )
+        texts = (as_code(r.report, arguments.code, s) for r, s in zip(representers, suffixes))
+        emit("\n".join(texts), arguments.out)
         return
+    contents = {"form": arguments.form, "steps": arguments.steps, "gram": arguments.gram}
     if arguments.out and from_file:
-        emit(document.problem_document(source, gram=arguments.gram, **options), arguments.out)
+        emit(document.problem_document(source, representers, **contents), arguments.out)
     elif arguments.out:
-        emit(document.kernel_document(representers[0], gram=arguments.gram), arguments.out)
+        emit(document.kernel_document(representers[0], **contents), arguments.out)
     if arguments.latex or not arguments.out:
-        print("\n\n".join(_shown(each, arguments) for each in representers))
+        shown = document.Contents(**contents)
+        print("\n\n".join(_shown(each, shown, arguments.latex) for each in representers))
 
 
 def _from_text(arguments: Namespace, options: dict[str, Any]) -> Representer:
@@ -62,16 +58,8 @@ def _from_text(arguments: Namespace, options: dict[str, Any]) -> Representer:
     return derive(kernel, domain, cutoff=next(iter(cutoff), None), order=order, **options)
 
 
-def _shown(representer: Representer, arguments: Namespace) -> str:
-    parts = [representer.latex() if arguments.latex else str(representer)]
-    if arguments.latex and not representer.closed_form:
-        parts.insert(0, f"% {document.report_of(representer).status}")
-    t, extras = representer.domain.t, []
-    if representer.domain.half_infinite:
-        extras.append(Display(t, tuple(sections([Formula("T", "tail", representer.tail)], t))))
-    for extra in [*extras, *([document.gram_display(representer)] if arguments.gram else [])]:
-        if extra is None:
-            parts.append("% " * arguments.latex + document.NO_GRAM_ENTRY)
-        else:
-            parts.append(extra.latex() if arguments.latex else extra.text())
-    return "\n".join(parts)
+def _shown(representer: Representer, contents: document.Contents, as_latex: bool) -> str:
+    report, view = representer.report, views.as_latex if as_latex else views.as_text
+    with views.names_of(report):
+        text = view(report, contents.form, contents.steps, contents.beside(representer))
+    return f"% {report.status}\n{text}" if as_latex and not representer.closed_form else text

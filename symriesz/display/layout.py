@@ -1,23 +1,20 @@
-"""Formulas arranged for reading: flat cases, and names for long subexpressions that repeat."""
+"""Formulas arranged for reading: by cases, with their conditions and the words between them."""
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
-_WORTH_A_NAME = 5  # operations
-_LETTERS = ("theta", "rho", "chi", "omega", "Theta")
-
 
 @dataclass(frozen=True)
 class Formula:
-    """`value` is that of the quantity with these names in LaTeX and in plain text."""
+    """`left = value`, where `within` holds. One that quotes the user's words is not abbreviated."""
 
-    latex_name: str
-    text_name: str
+    left: sp.Expr
     value: sp.Expr
+    within: sp.Basic = sp.true
+    quoted: bool = False
 
 
 @dataclass(frozen=True)
@@ -28,11 +25,39 @@ class Section:
     formulas: tuple[Formula, ...]
 
 
+@dataclass(frozen=True)
+class Display:
+    """`sections` hold under the `conditions`, and each `special` one under its own alone."""
+
+    t: sp.Symbol
+    sections: tuple[Section, ...]
+    conditions: tuple[sp.Basic, ...] = ()
+    special: tuple[Section, ...] = ()
+    definitions: tuple[Formula, ...] = ()
+
+
+class Prose:
+    """Words, with {} for each expression."""
+
+    def __init__(self, words: str, *expressions: Any) -> None:
+        self.words, self.expressions = words, expressions
+
+
+Page = Sequence[Prose | Display]
+
+
 def branches(value: sp.Expr, t: sp.Symbol) -> list[tuple[sp.Basic, sp.Expr]]:
     """(condition, formula) for each case that does not depend on t."""
     if isinstance(value, sp.Piecewise) and not value.args[0].cond.has(t):
         return [(condition, formula) for formula, condition in value.args]
     return [(sp.true, value)]
+
+
+def by_cases(cases: Sequence[tuple[sp.Expr, sp.Basic]]) -> sp.Expr:
+    """One expression for some (formula, condition)."""
+    if len(cases) == 1 and cases[0][1] == sp.true:
+        return cases[0][0]
+    return sp.Piecewise(*cases, evaluate=False)
 
 
 def pieces(value: sp.Expr, t: sp.Symbol) -> list[tuple[sp.Expr | None, sp.Expr | None, sp.Expr]]:
@@ -49,67 +74,18 @@ def _bounds(condition: Any, t: sp.Symbol) -> bool:
     return isinstance(condition, sp.Lt) and condition.lhs == t and not condition.rhs.has(t)
 
 
-def sections(formulas: Sequence[Formula], t: sp.Symbol) -> list[Section]:
+def sections(formulas: Iterable[Formula], t: sp.Symbol) -> tuple[Section, ...]:
     """Group formulas that share their cases."""
     grouped: dict[sp.Basic, list[Formula]] = {}
     for formula in formulas:
         for condition, value in branches(formula.value, t):
-            entry = Formula(formula.latex_name, formula.text_name, value)
-            grouped.setdefault(condition, []).append(entry)
-    return [Section(condition, tuple(entries)) for condition, entries in grouped.items()]
+            grouped.setdefault(condition, []).append(Formula(formula.left, value))
+    return tuple(Section(condition, tuple(entries)) for condition, entries in grouped.items())
 
 
-def rebuilt(value: Any, replacements: dict[sp.Expr, sp.Expr]) -> sp.Expr:
-    """Like `xreplace`, but leaves the cases of a Piecewise as they are."""
-    if isinstance(value, sp.Piecewise):
-        cases = [(rebuilt(formula, replacements), condition) for formula, condition in value.args]
-        return sp.Piecewise(*cases, evaluate=False)
-    return value.xreplace(replacements)
+def display(t: sp.Symbol, left: sp.Expr, value: sp.Expr) -> Display:
+    return Display(t, sections([Formula(left, value)], t))
 
 
-def abbreviations(
-    values: Sequence[sp.Expr], t: sp.Symbol, ends: Sequence[sp.Expr]
-) -> tuple[dict[sp.Expr, sp.Expr], list[tuple[sp.Expr, sp.Expr]]]:
-    """Replacements, and the definitions (name, expression) that undo them.
-
-    A function of t is named together with its values at the two ends: θ(t), θ(a) and θ(b).
-    """
-    counts = Counter(node for value in values for node in _candidates(value))
-    families: list[dict[sp.Expr, tuple[sp.Expr, sp.Expr | None]]] = []
-    free = list(sp.ordered(counts, keys=lambda node: (not node.has(t), -sp.count_ops(node))))
-    while free:
-        node = free.pop(0)
-        if sp.count_ops(node) < _WORTH_A_NAME:
-            continue
-        family = {node: (sp.S.One, t if node.has(t) else None)}
-        for end in ends if node.has(t) else ():
-            image = sp.expand(node.xreplace({t: end}), power_exp=False, log=False)
-            for other in [each for each in free if each.func is node.func]:
-                sign = sp.expand(other, power_exp=False, log=False) / image
-                if sign in (1, -1):
-                    family[other] = (sign, end)
-        if sum(counts[member] for member in family) >= 3:
-            families.append(family)
-            free = [each for each in free if each not in family]
-    taken = {symbol.name.split("_")[0] for value in values for symbol in value.free_symbols}
-    letter = next((each for each in _LETTERS if each not in taken), "Xi")
-    replacements, definitions = {}, []
-    for index, family in enumerate(families, 1):
-        name = letter if len(families) == 1 else f"{letter}_{index}"
-        for member, (sign, at) in family.items():
-            replacements[member] = sign * (sp.Symbol(name) if at is None else sp.Function(name)(at))
-        first = next(iter(family))
-        definitions.append((replacements[first], first))
-    return replacements, definitions
-
-
-def _candidates(node: Any) -> Iterator[sp.Expr]:
-    """The outermost functions and square roots."""
-    if isinstance(node, sp.Piecewise):
-        for formula, _ in node.args:
-            yield from _candidates(formula)
-    elif node.is_Function or (node.is_Pow and node.exp == sp.S.Half):
-        yield node
-    elif not isinstance(node, sp.Integral):
-        for part in node.args:
-            yield from _candidates(part)
+def quotation(t: sp.Symbol, left: sp.Expr, value: sp.Expr) -> Display:
+    return Display(t, (Section(sp.true, (Formula(left, value, quoted=True),)),))

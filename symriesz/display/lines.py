@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symriesz.display.printer import latex, ordered_terms, width
+from symriesz.display.relations import LATEX_WORDS, phrase
 
 # With its left-hand side, such a line fits the 34.5 em of the standard article class.
 LINE_EMS = 28.5
@@ -55,20 +56,21 @@ def _chunks(node: Any, room: float) -> list[str]:
     if node.is_Pow:
         *base, last = _bracketed(node.base, room)
         return [*base, f"{last}^{{{latex(node.exp)}}}"]
-    if isinstance(node, sp.Integral):
-        variable, low, high = node.limits[0]
-        sign = rf"\int_{{{latex(low)}}}^{{{latex(high)}}}"
+    if isinstance(node, sp.Integral | sp.Sum):
+        variable, *bounds = map(latex, node.limits[0])
+        sign, ending = (
+            r"\int" + "_{{{}}}^{{{}}}".format(*bounds) if bounds else r"\int",
+            rf"\,d{variable}",
+        )
+        if isinstance(node, sp.Sum):
+            sign, ending = rf"\sum_{{{variable}={bounds[0]}}}^{{{bounds[1]}}}", ""
         first, *rest = _factor(node.function, room - width(sign) - 1.5)
         *body, last = [f"{sign} {first}", *rest]
-        return [*body, rf"{last}\,d{latex(variable)}"]
+        return [*body, last + ending]
     if isinstance(node, sp.Piecewise):
         return _listed([_case(value, condition, room) for value, condition in node.args], "")
     if isinstance(node, sp.And | sp.Or):
-        glue = r"\text{ and }" if isinstance(node, sp.And) else r"\text{ or }"
-        parts = [_chunks(each, room) for each in sp.ordered(node.args)]
-        return [
-            (glue if i and not j else "") + c for i, p in enumerate(parts) for j, c in enumerate(p)
-        ]
+        return phrase(node, latex, LATEX_WORDS)
     if node.is_Function:
         name = rf"\operatorname{{{type(node).__name__}}}"
         return _listed([_chunks(argument, room - 4) for argument in node.args], name)

@@ -1,43 +1,49 @@
-"""One expression as LaTeX, the way it is written in papers, and an estimate of its width."""
+"""One expression as plain text or as LaTeX, the way it is written in papers, and its width."""
 
 import re
-import unicodedata
 from typing import Any
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter, greek_letters_set
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
 
-_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9]*(_[A-Za-z0-9]+)*")
-_GREEK_COMMAND = re.compile(r"\\([A-Za-z]+)(?:_\{?([A-Za-z0-9]+)\}?)?")
-_ESCAPES = {
-    **{character: "\\" + character for character in "#$%&_{}"},
-    "\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}",
-    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}",
-}  # fmt: skip
+from symriesz.display.escaping import escape as escape
+from symriesz.display.names import function_latex, spelling
+from symriesz.display.relations import LATEX_WORDS, TEXT_WORDS, phrase
 
 
-def escape(text: str) -> str:
-    """Users' text as LaTeX text that pdflatex sets as it stands."""
-    return "".join(map(_escaped, text))
-
-
-def _escaped(character: str) -> str:
-    if character in _ESCAPES or " " <= character <= "~":
-        return _ESCAPES.get(character, character)
-    name = unicodedata.name(character, "")
-    letter = name.rsplit(" ", 1)[-1].lower().replace("lamda", "lambda")
-    if name.startswith("GREEK") and letter in greek_letters_set:
-        symbol = sp.Symbol(letter.title() if "CAPITAL" in name else letter)
-        return rf"\ensuremath{{{sp.latex(symbol)}}}"
-    plain = unicodedata.normalize("NFKD", character).encode("ascii", "ignore").decode()
-    return escape(plain) if plain.isprintable() and plain else " " if character.isspace() else "?"
+class InOrder(sp.Add):
+    """A sum that is printed as it was given. Make it with `evaluate=False`."""
 
 
 def ordered_terms(expression: sp.Expr) -> list[sp.Expr]:
     """The terms of a sum, starting with a positive one if there is any."""
+    if isinstance(expression, InOrder):
+        return list(expression.args)
     terms = expression.as_ordered_terms()
     first = next((term for term in terms if not term.could_extract_minus_sign()), terms[0])
     return [first, *(term for term in terms if term is not first)]
+
+
+class _TextPrinter(StrPrinter):
+    def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[sp.Expr]:
+        return ordered_terms(expr)
+
+    def _print_Symbol(self, expr: Any) -> str:
+        return spelling(expr).text
+
+    def _print_AppliedUndef(self, expr: Any) -> str:
+        return self._print_Function(expr).removesuffix("()")
+
+    def _print_And(self, expr: Any) -> str:
+        return " ".join(phrase(expr, self._print, TEXT_WORDS))
+
+    _print_Dummy = _print_Symbol
+    _print_Or = _print_Relational = _print_And
+
+
+def plain(expression: Any) -> str:
+    return _TextPrinter().doprint(expression)
 
 
 class _Printer(LatexPrinter):
@@ -45,17 +51,20 @@ class _Printer(LatexPrinter):
         return ordered_terms(expr)
 
     def _print_Symbol(self, expr: Any, style: str = "plain") -> str:
-        command = _GREEK_COMMAND.fullmatch(expr.name)
-        if command and command[1].lower().removeprefix("var") in greek_letters_set:
-            return expr.name
-        if not _PLAIN_NAME.fullmatch(expr.name):
-            return rf"\text{{{escape(expr.name)}}}"
-        head = re.match("[A-Za-z]+", expr.name)[0]  # type: ignore[index]
-        if len(head) > 1 and head.lower() not in greek_letters_set:
-            return rf"\mathit{{{escape(expr.name)}}}"
-        return super()._print_Symbol(expr, style)
+        return spelling(expr).latex
 
     _print_Dummy = _print_Symbol
+
+    def _print_Function(self, expr: Any, exp: str | None = None) -> str:
+        if not hasattr(expr, "parts"):
+            return super()._print_Function(expr, exp)
+        arguments = ", ".join(map(self._print, expr.args))
+        brackets = rf"\left({arguments}\right)" if r"\frac" in arguments else f"({arguments})"
+        text = function_latex(expr) + brackets * bool(arguments)
+        return text if exp is None else f"{text}^{{{exp}}}"
+
+    def _print_EulerGamma(self, expr: Any) -> str:
+        return r"\gamma_{\mathrm{E}}"
 
     def _print_exp(self, expr: Any, exp: str | None = None) -> str:
         exponent = expr.args[0]
@@ -71,7 +80,7 @@ class _Printer(LatexPrinter):
         return text if exp is None else rf"\left({text}\right)^{{{exp}}}"
 
     def _print_Mul(self, expr: Any) -> str:
-        integrals = [factor for factor in expr.args if isinstance(factor, sp.Integral)]
+        integrals = [factor for factor in expr.args if isinstance(factor, sp.Integral | sp.Sum)]
         if len(integrals) != 1:
             return super()._print_Mul(expr)
         weight = sp.Mul(*(factor for factor in expr.args if factor is not integrals[0]))
@@ -91,24 +100,13 @@ class _Printer(LatexPrinter):
         return text if exp is None else rf"{text}^{{{exp}}}"
 
     def _print_And(self, expr: Any) -> str:
-        lower = [each for each in expr.args if isinstance(each, sp.Ge | sp.Gt)]
-        upper = [each for each in expr.args if isinstance(each, sp.Le | sp.Lt)]
-        if len(expr.args) == 2 and lower and upper and lower[0].lhs == upper[0].lhs:
-            start = self._print(lower[0].reversed).removesuffix(self._print(lower[0].lhs))
-            return start + self._print(upper[0])
-        return r",\ ".join(self._print(each) for each in sp.ordered(expr.args))
+        return " ".join(phrase(expr, self._print, LATEX_WORDS))
 
-    def _print_Or(self, expr: Any) -> str:
-        return r"\ \text{or}\ ".join(self._print(each) for each in sp.ordered(expr.args))
+    _print_Or = _print_Relational = _print_And
 
 
 def latex(expression: Any) -> str:
     return _Printer({"inv_trig_style": "full", "fold_frac_powers": True}).doprint(expression)
-
-
-def marks(derivative: int, high: str = "^{{({})}}") -> str:
-    """What follows a function's name in its derivative: primes, or the order in brackets."""
-    return "'" * derivative if derivative <= 3 else high.format(derivative)
 
 
 _TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
@@ -118,6 +116,7 @@ _INVISIBLE = {
 }  # fmt: skip
 _WIDTHS = {
     **dict.fromkeys("+-", 1.23), **dict.fromkeys(["=", "<", ">", r"\leq", r"\geq", r"\neq"], 1.35),
+    r"\notin": 1.3, r"\sum": 1.7,
     **dict.fromkeys("([|", 0.6), **dict.fromkeys(")]", 0.55), r"\sqrt": 1.0, r"\int": 1.3,
     r"\quad": 1.0, r"\,": 0.17, "\\ ": 0.34, r"\cdot": 0.75, "t": 0.4, "'": 0.28, "m": 0.88,
     "w": 0.75,

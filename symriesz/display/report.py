@@ -1,20 +1,52 @@
-"""A representer as plain data, and its views: LaTeX, terminal text and source code."""
+"""A representer as plain data, from which each of its views is made."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import sympy as sp
 
 from symriesz.display.code import representer_code
-from symriesz.display.layout import Formula, Section, sections
-from symriesz.display.printer import latex, marks
-from symriesz.display.typeset import Display, plain, wrapped
+from symriesz.display.printer import plain
 from symriesz.errors import InputError
+
+
+class Case(NamedTuple):
+    """The antiderivatives under one condition.
+
+    `functions` are k, K1, K2, ... A limit is (n, end, value), for an end at which Kn cannot simply
+    be evaluated. A substitution is (integrand, u, new integrand, left, right): the new variable u
+    as a function of t, the new integrand with t for u, and the stretch on which it is made.
+    """
+
+    condition: sp.Basic
+    functions: Sequence[sp.Expr]
+    limits: Sequence[sp.Tuple]
+    substitutions: Sequence[sp.Tuple]
+
+
+@dataclass(frozen=True)
+class Working:
+    """How the formulas arise.
+
+    `cases` hold under the `conditions`, and each `special` one under its own alone. `methods` has
+    the rules that gave each antiderivative. For η^(order) and for η, `end_weights` has each
+    (n, side, w) for which w times Kn at the left or right end is added to the antiderivative.
+    `green` is the weight of k(s) in the integral for η^(order), for s < t and for s > t.
+    """
+
+    cases: Sequence[Case]
+    conditions: tuple[sp.Basic, ...]
+    special: Sequence[Case]
+    methods: Sequence[Sequence[str]]
+    end_weights: Sequence[Sequence[tuple[int, int, sp.Expr]]]
+    s: sp.Symbol
+    green: tuple[sp.Expr, sp.Expr]
 
 
 @dataclass(frozen=True)
 class Report:
-    """`formulas` are η^(order) and η. `status` says how they were found and checked."""
+    """`formulas` and `series` are η^(order) and η. `status` says how they were found."""
 
     kernel: sp.Expr
     t: sp.Symbol
@@ -28,41 +60,12 @@ class Report:
     special_values: Mapping[sp.Basic, Sequence[sp.Expr]]
     remainder: sp.Expr
     status: str
+    working: Working | None
+    series: Sequence[sp.Expr] | None
 
     @property
     def heading(self) -> str:
         return f"Representer of k = {plain(self.kernel)} for {self.domain}"
-
-
-def display(report: Report, subscript: str = "") -> Display:
-    t, index = report.t, f"_{{{subscript}}}" if subscript else ""
-
-    def named(values: Sequence[sp.Expr]) -> list[Formula]:
-        return [
-            Formula(
-                rf"\eta{index}{marks(derivative)}({latex(t)})",
-                f"eta{subscript}{marks(derivative, '^({})')}({t})",
-                value,
-            )
-            for derivative, value in dict(zip((report.order, 0), values)).items()
-        ]
-
-    special = [
-        Section(sp.And(relation, section.condition), section.formulas)
-        for relation, values in report.special_values.items()
-        for section in sections(named(values), t)
-    ]
-    general = tuple(sections(named(report.formulas), t))
-    return Display(t, general, report.conditions, special=tuple(special)).abbreviated(report.ends)
-
-
-def as_text(report: Report) -> str:
-    return "\n".join([report.heading, display(report).text(), wrapped(report.status, 0)])
-
-
-def for_notebook(report: Report) -> str:
-    note = r" \\ &\text{(no closed form: evaluated by quadrature)}" * (report.remainder != 0)
-    return f"$$\\begin{{aligned}}\n{display(report).rows()}{note}\n\\end{{aligned}}$$"
 
 
 def as_code(report: Report, language: str, suffix: str = "") -> str:

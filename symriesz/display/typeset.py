@@ -1,118 +1,109 @@
-"""Sections of formulas as aligned LaTeX rows, or as terminal text."""
+"""A page of formulas and prose as LaTeX, or as terminal text."""
 
+import re
 import textwrap
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from typing import Any
 
 import sympy as sp
-from sympy.printing.str import StrPrinter
 
-from symriesz.display.layout import Formula, Section, abbreviations, pieces, rebuilt
+from symriesz.display.layout import Display, Formula, Page, Prose, Section, pieces
 from symriesz.display.lines import LINE_EMS, broken, definition_rows
-from symriesz.display.printer import latex, ordered_terms, width
+from symriesz.display.printer import latex, plain, width
 
 _TERMINAL_COLUMNS = 88
 _ROW_END = " \\\\\n"
 _ROWS_KEPT_TOGETHER = 18
+_BETWEEN_FORMULAS = re.compile(r"(?<!\\colon) \\\\\n(?!&\\quad|\\intertext)")
+_WIDEST_NAME = 4.5
 
 
-@dataclass(frozen=True)
-class Display:
-    """Formulas by case, with what their names mean and the conditions that they assume."""
+def fragment(page: Page) -> str:
+    """One `align*` environment. The page starts with formulas."""
+    if isinstance(last := page[-1], Prose):
+        return f"{fragment(page[:-1])}\n% {_latex_prose(last)}"
+    body = "".join(
+        rf"\intertext{{{_latex_prose(each)}}}" + "\n"
+        if isinstance(each, Prose)
+        else _ROW_END.join(rows(each)) + _ROW_END
+        for each in page
+    ).removesuffix(_ROW_END)
+    if body.count(_ROW_END) > _ROWS_KEPT_TOGETHER:
+        body = _BETWEEN_FORMULAS.sub(r" \\displaybreak[0]\g<0>", body)
+    return "\\begin{align*}\n" + body + "\n\\end{align*}"
 
-    t: sp.Symbol
-    sections: tuple[Section, ...]
-    conditions: tuple[sp.Basic, ...] = ()
-    definitions: tuple[tuple[sp.Expr, sp.Expr], ...] = ()
-    special: tuple[Section, ...] = ()
 
-    def abbreviated(self, ends: Sequence[sp.Expr]) -> "Display":
-        values = [formula.value for section in self.sections for formula in section.formulas]
-        replacements, definitions = abbreviations(values, self.t, ends)
-        short = [
-            Section(
-                s.condition,
-                tuple(replace(f, value=rebuilt(f.value, replacements)) for f in s.formulas),
-            )
-            for s in self.sections
-        ]
-        return replace(self, sections=tuple(short), definitions=tuple(definitions))
+def aligned(page: Page) -> str:
+    """An `aligned` environment, for math mode. The prose is short, and has no expressions."""
+    parts = [rows(p) if isinstance(p, Display) else [rf"&\text{{{p.words}}}"] for p in page]
+    body = _ROW_END.join(row for part in parts for row in part)
+    return "\\begin{aligned}\n" + body + "\n\\end{aligned}"
 
-    def latex(self) -> str:
-        rows = self.rows()
-        if rows.count(_ROW_END) > _ROWS_KEPT_TOGETHER:
-            rows = rows.replace(_ROW_END, r" \displaybreak[0]" + _ROW_END)
-        return "\\begin{align*}\n" + rows + "\n\\end{align*}"
 
-    def rows(self) -> str:
-        """The body of an `align` or `aligned` environment."""
-        rows = self._latex_sections(self.sections)
-        for index, (name, value) in enumerate(self.definitions):
-            rows += [r"&\text{where}"] * (index == 0) + definition_rows(latex(name), value)
-        if self.conditions:
-            rows += _remark("provided that", sp.And(*self.conditions, evaluate=False), "")
-        return _ROW_END.join(rows + self._latex_sections(self.special))
+def environment(lines: Sequence[str]) -> str:
+    return "\\begin{align*}\n" + _ROW_END.join(lines) + "\n\\end{align*}"
 
-    def _latex_sections(self, sections: Sequence[Section]) -> list[str]:
-        rows = []
-        for section in sections:
-            if section.condition != sp.true:
-                rows += _remark("If", section.condition, r"\colon")
-            elif len(sections) > 1:
-                rows.append(r"&\text{Otherwise:}")
-            for formula in section.formulas:
-                rows += self._latex_formula(formula)
-        return rows
 
-    def _latex_formula(self, formula: Formula) -> list[str]:
-        parts = [
-            (self._interval(left, right, latex, r"\leq"), v)
-            for left, right, v in pieces(formula.value, self.t)
-        ]
-        if len(parts) == 1:
-            return definition_rows(formula.latex_name, parts[0][1])
-        body = r" \\[1ex] ".join(rf"\displaystyle {latex(v)}, & {where}" for where, v in parts)
-        cases = rf"\begin{{cases}} {body} \end{{cases}}"
-        if width(cases) <= LINE_EMS:
-            return [f"{formula.latex_name} &= {cases}"]
-        rows = []
-        for where, value in parts:
-            *start, last = definition_rows(formula.latex_name, value)
-            remark = rf"\quad\text{{for }} {where}"
-            fits = width(last.partition("&")[2] + remark) <= LINE_EMS
-            rows += [*start, f"{last} {remark}"] if fits else [*start, last, f"&{remark}"]
-        return rows
+def paragraph(item: Prose | Display) -> str:
+    """As a part of a document, where formulas may be broken across pages anyway."""
+    return _latex_prose(item) if isinstance(item, Prose) else environment(rows(item))
 
-    def _interval(self, left: Any, right: Any, show: Any, at_most: str) -> str:
-        start = "" if left is None else f"{show(left)} {at_most} "
-        return start + show(self.t) + ("" if right is None else f" < {show(right)}")
 
-    def text(self) -> str:
-        lines = self._text_sections(self.sections)
-        lines += [wrapped(f"where {name} = {plain(value)}", 2) for name, value in self.definitions]
-        if self.conditions:
-            lines.append(wrapped("provided that " + ", ".join(map(plain, self.conditions)), 2))
-        return "\n".join(lines + self._text_sections(self.special))
+def _latex_prose(prose: Prose) -> str:
+    return prose.words.format(*(f"${latex(each)}$" for each in prose.expressions))
 
-    def _text_sections(self, sections: Sequence[Section]) -> list[str]:
-        lines = []
-        for section in sections:
-            headed = section.condition != sp.true or len(sections) > 1
-            if headed:
-                heading = (
-                    "otherwise"
-                    if section.condition == sp.true
-                    else f"if {plain(section.condition)}"
-                )
-                lines.append(f"  {heading}:")
-            for formula in section.formulas:
-                parts = pieces(formula.value, self.t)
-                for left, right, value in parts:
-                    where = f"   for {self._interval(left, right, plain, '<=')}" * (len(parts) > 1)
-                    line = f"{formula.text_name} = {plain(value)}"
-                    lines.append(wrapped(line, 4 if headed else 2) + where)
-        return lines
+
+def rows(display: Display) -> list[str]:
+    """The rows of an `align` or `aligned` environment."""
+    found = _latex_sections(display.sections, display.t)
+    if display.conditions:
+        found += _remark("provided that", sp.And(*display.conditions), "")
+    found += _latex_sections(display.special, display.t)
+    found += [r"&\text{where}"] * bool(display.definitions)
+    return found + [row for each in display.definitions for row in _latex_formula(each, display.t)]
+
+
+def _latex_sections(sections: Sequence[Section], t: sp.Symbol) -> list[str]:
+    found = []
+    for section in sections:
+        if section.condition != sp.true:
+            found += _remark("If", section.condition, r"\colon")
+        elif len(sections) > 1:
+            found.append(r"&\text{Otherwise:}")
+        found += [row for each in section.formulas for row in _latex_formula(each, t)]
+    return found
+
+
+def _stretches(formula: Formula, t: sp.Symbol) -> list[tuple[sp.Basic, sp.Expr]]:
+    def between(left: Any, right: Any) -> sp.Basic:
+        bounds = [(sp.Ge, left), (sp.Lt, right)]
+        held = [kind(t, bound, evaluate=False) for kind, bound in bounds if bound is not None]
+        return sp.And(*held, evaluate=False) if held[1:] else held[0] if held else formula.within
+
+    return [(between(left, right), value) for left, right, value in pieces(formula.value, t)]
+
+
+def _latex_formula(formula: Formula, t: sp.Symbol) -> list[str]:
+    name, parts = latex(formula.left), _stretches(formula, t)
+    body = r" \\[1ex] ".join(
+        rf"\displaystyle {latex(v)}, & {latex(c)}" for c, v in parts[1:] and parts
+    )
+    cases = rf"\begin{{cases}} {body} \end{{cases}}"
+    if parts[1:] and width(cases) <= LINE_EMS:
+        return [f"{name} &= {cases}"]
+    found = []
+    for where, value in parts:
+        if width(name) <= _WIDEST_NAME:
+            found += definition_rows(name, value)
+        elif width(whole := f"{name} = {latex(value)}") <= LINE_EMS:
+            found.append(f"&{whole}")
+        else:
+            found += [f"&{line}" for line in broken(formula.left)] + definition_rows("", value)
+        if where != sp.true:
+            remark = rf"\quad\text{{for }} {latex(where)}"
+            fits = width(found[-1].partition("&")[2] + remark) <= LINE_EMS
+            found[-1:] = [f"{found[-1]} {remark}"] if fits else [found[-1], f"&{remark}"]
+    return found
 
 
 def _remark(words: str, condition: sp.Basic, ending: str) -> list[str]:
@@ -121,27 +112,39 @@ def _remark(words: str, condition: sp.Basic, ending: str) -> list[str]:
     return [f"&{line}" for line in lines[:-1]] + [f"&{lines[-1]}{ending}"]
 
 
-class _TextPrinter(StrPrinter):
-    def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[sp.Expr]:
-        return ordered_terms(expr)
-
-    def _print_And(self, expr: Any) -> str:
-        return " and ".join(self._print(each) for each in sp.ordered(expr.args))
-
-    def _print_Relational(self, expr: Any) -> str:
-        relation = "=" if expr.rel_op == "==" else expr.rel_op
-        return f"{self._print(expr.lhs)} {relation} {self._print(expr.rhs)}"
-
-
-def plain(expression: Any) -> str:
-    return _TextPrinter().doprint(expression)
+def text(page: Page) -> str:
+    lines = []
+    for item in page:
+        if isinstance(item, Prose):
+            lines.append(wrapped(item.words.format(*map(plain, item.expressions)), 0, 0))
+            continue
+        lines += _text_sections(item.sections, item.t)
+        if item.conditions:
+            lines.append(wrapped(f"provided that {plain(sp.And(*item.conditions))}", 2))
+        lines += _text_sections(item.special, item.t)
+        lines += [wrapped(f"where {plain(f.left)} = {plain(f.value)}", 2) for f in item.definitions]
+    return "\n".join(lines)
 
 
-def wrapped(line: str, indent: int) -> str:
+def _text_sections(sections: Sequence[Section], t: sp.Symbol) -> list[str]:
+    lines = []
+    for section in sections:
+        if headed := section.condition != sp.true or len(sections) > 1:
+            general = section.condition == sp.true
+            lines.append(wrapped("otherwise:" if general else f"if {plain(section.condition)}:", 2))
+        for formula in section.formulas:
+            for where, value in _stretches(formula, t):
+                remark = f"   for {plain(where)}".replace(" ", "\0") * (where != sp.true)
+                line = f"{plain(formula.left)} = {plain(value)}{remark}"
+                lines.append(wrapped(line, 4 if headed else 2))
+    return lines
+
+
+def wrapped(line: str, indent: int, hanging: int = 4) -> str:
     # An operator stays with the term after it.
     glued = line.replace(" + ", " +\0").replace(" - ", " -\0")
-    wrapped = textwrap.fill(
-        glued, _TERMINAL_COLUMNS, initial_indent=" " * indent, subsequent_indent=" " * (indent + 4),
-        break_long_words=False, break_on_hyphens=False,
+    filled = textwrap.fill(
+        glued, _TERMINAL_COLUMNS, initial_indent=" " * indent,
+        subsequent_indent=" " * (indent + hanging), break_long_words=False, break_on_hyphens=False,
     )  # fmt: skip
-    return wrapped.replace("\0", " ")
+    return filled.replace("\0", " ")

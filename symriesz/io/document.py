@@ -1,178 +1,155 @@
-"""A whole LaTeX document for a kernel or a problem file. It needs only amsmath and geometry."""
+"""The derivation of a kernel, or of a problem file's kernels, as a LaTeX document."""
 
-import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import sympy as sp
 
-from symriesz.display.layout import Formula, sections
-from symriesz.display.lines import definition_rows
-from symriesz.display.printer import escape, latex, marks
-from symriesz.display.report import Report, display
+from symriesz.display.companions import gram_page, tail_page
+from symriesz.display.document import Part, document, subsection
+from symriesz.display.forms import Forms
+from symriesz.display.layout import Display, Formula, Prose, Section, display, quotation
+from symriesz.display.names import function, letter, telling_apart
+from symriesz.display.printer import InOrder
 from symriesz.display.statement import problem_rows
-from symriesz.display.typeset import Display
+from symriesz.display.typeset import environment
+from symriesz.display.views import page
 from symriesz.io.problem_file import ProblemFile
-from symriesz.symbolic import results
-from symriesz.symbolic.definitions import green_branches, unused_symbol
+from symriesz.symbolic.definitions import green_branches, integration_variable, unused_symbol
 from symriesz.symbolic.representer import Representer, derive
 
-_PREAMBLE = r"""\documentclass[a4paper]{article}
-\usepackage[margin=25mm]{geometry}
-\usepackage{amsmath}
-\allowdisplaybreaks
-\raggedright
-\begin{document}"""
-NO_GRAM_ENTRY = "No closed form was found for the Gram entry."
-_CREDIT = (
-    r"Derived by symriesz. The method is that of P.~D\'iaz de Alba, L.~Fermo, F.~Pes and "
-    r"G.~Rodriguez, \emph{Regularized minimal-norm solution of an overdetermined system of first "
-    r"kind integral equations}."
-)
+_SIGNS = ("positive", "negative", "nonnegative", "nonpositive")
 
 
-def kernel_document(representer: Representer, *, gram: bool = False) -> str:
-    domain = representer.domain
-    t, a, b = (
-        latex(domain.t),
-        latex(domain.left),
-        latex(sp.oo if domain.half_infinite else domain.right),
-    )
-    rows = [rf"g &= \int_{{{a}}}^{{{b}}} k({t})\, f({t})\, d{t}"]
-    parts = [
-        r"\subsection*{Problem}",
-        _aligned(rows + definition_rows(f"k({t})", representer.kernel)),
-    ]
-    boundary = _symbolic_boundary([representer])
-    parts += [*_green(representer, boundary), r"\subsection*{Representer}"]
-    return _document("Riesz representer", parts + _equation(representer, "", boundary, gram))
+@dataclass(frozen=True)
+class Contents:
+    """What is shown of each representer."""
 
+    form: str | None = None
+    steps: bool = False
+    gram: bool = False
 
-def problem_document(source: ProblemFile, *, gram: bool = False, **options: Any) -> str:
-    """Parameters of the file stay symbolic in the formulas; `options` are those of `derive`."""
-    problem = source.problem()
-    representers = representers_of(source, **options)
-    parts = [r"\subsection*{Problem}", _aligned(problem_rows(problem))]
-    if source.parameters:
-        values = [
-            row
-            for n, v in source.parameters.items()
-            for row in definition_rows(latex(sp.Symbol(n)), v)
-        ]
-        parts += [
-            "These parameters stay symbolic below, and positive if their value is:",
-            _aligned(values),
-        ]
-    if not representers:
-        return _document(source.title, parts)
-    stated = source.symbolic_parts()[3] or problem.boundary
-    unknown = _symbolic_boundary(representers)
-    boundary = [
-        name if value is None else given
-        for name, value, given in zip(unknown, problem.boundary, stated)
-    ]
-    parts += _green(representers[0], boundary)
-    for number, representer in enumerate(representers, 1):
-        kernel = _aligned(definition_rows(f"k_{{{number}}}", representer.kernel))
-        parts += [rf"\subsection*{{Equation {number}}}", kernel]
-        parts += _equation(representer, str(number), boundary, gram)
-    return _document(source.title, parts)
+    def beside(self, representer: Representer, index: str = "") -> list[Prose | Display]:
+        t, found = representer.domain.t, []
+        if representer.domain.half_infinite:
+            found += tail_page(representer.tail, t, index)
+        return found + (gram_page(representer.gram_entry(), t, index) if self.gram else [])
 
 
 def representers_of(
     source: ProblemFile, *, order: int | None = None, **options: Any
 ) -> list[Representer]:
+    """Parameters of the file stay symbolic; `options` are those of `derive`."""
     order = source.problem().order if order is None else order
     kernels, domain, cutoff, _ = source.symbolic_parts()
     return [derive(kernel, domain, cutoff=cutoff, order=order, **options) for kernel in kernels]
 
 
-def _document(title: str, parts: Sequence[str]) -> str:
-    # A long word may be broken anywhere, so that nothing runs off the page.
-    heading = r"\hspace{0pt}".join(map(escape, re.findall(r"\s*\S{1,20}", title)))
-    return "\n\n".join(
-        [_PREAMBLE, rf"\section*{{{heading}}}", _CREDIT, *parts, "\\end{document}\n"]
-    )
+def kernel_document(representer: Representer, **contents: Any) -> str:
+    """`contents` are the fields of `Contents`."""
+    domain, t = representer.domain, representer.domain.t
+    with telling_apart(*_expressions([representer])):
+        kernel, unknown = Forms(representer.report).kernel(t), function(letter("f phi"))(t)
+        right = sp.oo if domain.half_infinite else domain.right
+        integral = sp.Integral(kernel * unknown, (t, domain.left, right))
+        stated = (
+            Formula(function(letter("g d"))(), integral),
+            Formula(kernel, representer.kernel, quoted=True),
+        )
+        boundary = _symbolic_boundary([representer])
+        parts: list[Part] = [subsection("Problem"), Display(t, (Section(sp.true, stated),))]
+        parts += [*_green(representer, boundary), subsection("Representer")]
+        parts += _equation(representer, "", boundary, Contents(**contents))
+        return document("Riesz representer", parts, domain.ends)
 
 
-def _aligned(rows: Sequence[str]) -> str:
-    return "\\begin{align*}\n" + " \\\\\n".join(rows) + "\n\\end{align*}"
+def problem_document(
+    source: ProblemFile, representers: Sequence[Representer], **contents: Any
+) -> str:
+    problem, t = source.problem(), source.problem().interval.t
+    # Each parameter as the kernels have it, with its sign.
+    symbols = {each.name: each for each in sp.Tuple(*_expressions(representers)).free_symbols}
+    values = [Formula(symbols.get(n, sp.Symbol(n)), v) for n, v in source.parameters.items()]
+    with telling_apart(*_expressions(representers)):
+        parts: list[Part] = [subsection("Problem"), environment(problem_rows(problem))]
+        if values:
+            words = "These parameters stay symbolic below, and positive if their value is:"
+            parts += [Prose(words), Display(t, (Section(sp.true, tuple(values)),))]
+        if not representers:
+            return document(source.title, parts)
+        stated = source.symbolic_parts()[3] or problem.boundary
+        boundary = [
+            name if value is None else given
+            for name, value, given in zip(
+                _symbolic_boundary(representers), problem.boundary, stated
+            )
+        ]
+        parts += _green(representers[0], boundary)
+        for index, representer in enumerate(representers, 1):
+            kernel = Forms(representer.report, str(index)).kernel(t)
+            parts += [subsection(f"Equation {index}"), quotation(t, kernel, representer.kernel)]
+            parts += _equation(representer, str(index), boundary, Contents(**contents))
+        return document(source.title, parts, representers[0].domain.ends)
+
+
+def _expressions(representers: Sequence[Representer]) -> list[sp.Expr]:
+    reports = [each.report for each in representers]
+    return [each for r in reports for each in (r.kernel, r.t, *r.ends, *r.formulas)]
 
 
 def _symbolic_boundary(representers: Sequence[Representer]) -> list[sp.Expr]:
-    kernels = [each.kernel for each in representers]
-    return [unused_symbol(names, *kernels) for names in ("f_0 f_a", "f_1 f_b")]
+    return [unused_symbol(names, *_expressions(representers)) for names in ("f_0 f_a", "f_1 f_b")]
 
 
-def _green(representer: Representer, boundary: Sequence[Any]) -> list[str]:
-    task, order, primes = representer.task, representer.order, marks(representer.order)
+def _green(representer: Representer, boundary: Sequence[Any]) -> list[Part]:
+    task, order, t = representer.task, representer.order, representer.domain.t
     if not order:
         return []
-    s = unused_symbol("s r tau", representer.kernel, task.t, *task.ends)
-    t, a, b, y = map(latex, (task.t, *task.ends, s))
-    before, after = green_branches(task, s, representer.order)
-    green = sp.Piecewise((after, sp.Lt(task.t, s, evaluate=False)), (before, True), evaluate=False)
-    name = f"G_{{{y}}}{primes}({t})"
-    equation = "-" * (order % 2) + rf"\eta{marks(2 * order)} = k"
-    vanish = "its even derivatives below that vanish, like itself,"
+    s, forms = integration_variable(task), Forms(representer.report)
+    before, after = green_branches(task, s, order)
+    branches = sp.Piecewise((after, sp.Lt(t, s, evaluate=False)), (before, True), evaluate=False)
+    green = function(letter("G R"), s, order)(t)
+    line, unknown = function(letter("gamma ell")), function(letter("f phi"))
     few = "" if order <= 2 else f", with their even derivatives below order {order},"
     return [
-        r"\subsection*{Green's function}",
-        rf"Functions that vanish at ${t} = {a}$ and ${t} = {b}${few} have the inner product "
-        rf"$\langle u, v\rangle = \int u{primes} v{primes}\, d{t}$. Its reproducing kernel $G$ has",
-        _display(representer, [Formula(name, "", green)]),
-        rf"The representer of a kernel has $\eta{primes}({t}) = \int {name}\, k({y})\, d{y}$. "
-        rf"It solves ${equation}$, and {vanish} at both ends. The unknown is $f - \gamma$, with",
-        _aligned(definition_rows(rf"\gamma({t})", representer.gamma(*boundary))),
+        subsection("Green's function"),
+        Prose(
+            f"Functions that vanish at {{}} and {{}}{few} have the squared norm {{}}. "
+            "The reproducing kernel of that space has",
+            *(sp.Eq(t, end, evaluate=False) for end in task.ends),
+            sp.Integral(function(letter("u v"), "", order)(t) ** 2, (t, *task.ends)),
+        ),
+        display(t, green, branches),
+        Prose(
+            "The representer of a kernel has {}. The unknown is {}, with",
+            sp.Eq(
+                forms.eta(order)(t),
+                sp.Integral(green * forms.kernel(s), (s, *task.ends)),
+                evaluate=False,
+            ),
+            InOrder(unknown(), -line(), evaluate=False),
+        ),
+        display(t, line(t), representer.gamma(*boundary)),
     ]
 
 
 def _equation(
-    representer: Representer, index: str, boundary: Sequence[Any], gram: bool
-) -> list[str]:
-    subscript, report = f"_{{{index}}}" if index else "", report_of(representer)
-    parts = [display(report, index).latex(), escape(report.status)]
-    parts.append("Every symbol is taken as real" + _assumptions(representer) + ".")
-    if representer.domain.half_infinite:
-        parts.append("Beyond the cutoff $f$ is constant, and its value there is multiplied by")
-        parts.append(_display(representer, [Formula(f"T{subscript}", "", representer.tail)]))
-    shifted = representer.shifted_rhs(0, boundary) if representer.order else 0
-    if shifted != 0:
-        parts.append(
-            rf"The right-hand side for $f - \gamma$ is $\varphi{subscript} "
-            rf"= g{subscript} + c{subscript}$, with"
-        )
-        parts.append(_display(representer, [Formula(f"c{subscript}", "", shifted)]))
-    if gram:
-        entry = gram_display(representer, subscript)
-        parts += ["The Gram entry of two nodes is", entry.latex()] if entry else [NO_GRAM_ENTRY]
-    return parts
-
-
-def report_of(representer: Representer) -> Report:
-    return results.report(representer.task, representer.derivation, representer.domain)
-
-
-def gram_display(representer: Representer, subscript: str = "") -> Display | None:
-    """The Gram entry of two nodes, if it has a closed form."""
-    entry, t = representer.gram_entry(), representer.domain.t
-    formula = Formula(rf"\mathcal{{G}}{subscript}", "gram", entry)
-    return None if isinstance(entry, sp.Integral) else Display(t, tuple(sections([formula], t)))
-
-
-def _assumptions(representer: Representer) -> str:
-    stated = [
-        f"${latex(symbol)}$ as {fact}"
-        for symbol in representer.task.symbols
-        for fact in [
-            f
-            for f in ("positive", "negative", "nonnegative", "nonpositive")
-            if getattr(symbol, f"is_{f}")
-        ][:1]
+    representer: Representer, index: str, boundary: Sequence[Any], contents: Contents
+) -> list[Part]:
+    report, t = representer.report, representer.domain.t
+    signs = [
+        (s, f) for s in report.symbols for f in [f for f in _SIGNS if getattr(s, f"is_{f}")][:1]
     ]
-    return "".join(f", {each}" for each in stated)
-
-
-def _display(representer: Representer, formulas: Sequence[Formula]) -> str:
-    t = representer.domain.t
-    return Display(t, tuple(sections(formulas, t))).latex()
+    assumed = "".join(f", {{}} as {fact}" for _, fact in signs)
+    parts: list[Part] = [
+        *page(Forms(report, index), contents.form, contents.steps),
+        Prose(f"{report.status} Every symbol is taken as real{assumed}.", *(s for s, _ in signs)),
+        *contents.beside(representer, index),
+    ]
+    if representer.order and (shift := representer.shifted_rhs(0, boundary)) != 0:
+        shifted, given, added = (function(letter(n), index)() for n in ("varphi psi", "g d", "c b"))
+        total = sp.Eq(shifted, InOrder(given, added, evaluate=False), evaluate=False)
+        parts += [Prose("The right-hand side for the unknown is {}, with", total)]
+        parts += [display(t, added, shift)]
+    return parts

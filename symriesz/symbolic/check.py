@@ -20,37 +20,49 @@ _FRACTIONS = [Fraction(n, 1009) for n in (43, 389, 701, 977)]
 _SLACK_BITS = 10
 
 
-def agrees(
-    kernels: Family,
-    ends: Sequence[sp.Expr],
-    order: int | None,
-    formulas: Sequence[sp.Expr | None],
-    arithmetic: Arithmetic,
-    also_at: Sequence[sp.Expr] = (),
-) -> np.ndarray:
-    """For each row, whether η^(order), η and the moments are right; a None is not checked.
+class Reference:
+    """The representers of some kernels by quadrature. Raises `KernelError` if there are none."""
 
-    Raises `KernelError` if a kernel itself is not real and integrable.
-    """
-    if order is None:
-        truth = integrals(kernels, ends, arithmetic)[:, None]
-        size = np.maximum(arithmetic.magnitude(truth[:, 0]), -arithmetic.target / 2)
-        return _matches(kernels.of(formulas[0]), Constants([0]), truth, size, arithmetic)
-    integrated, mass = integrate_kernels(kernels, ends, order, arithmetic)
-    left, right, *extra = as_fractions([*ends, *also_at], arithmetic.bits)
-    points = [left + (right - left) * fraction for fraction in _FRACTIONS] + extra
-    length, right_rows = log2(right - left), np.ones(len(kernels), dtype=bool)
-    for index, formula in enumerate(formulas):
-        if formula is None:
-            continue
-        if index < 2:
-            derivative = (order, 0)[index]
-            where, truth = Constants(points), integrated.derivative(derivative).at(points)
-            size = mass + (2 * order - 1 - derivative) * length
-        else:
-            where, truth, size = Constants([0]), integrated.moments[:, [index - 2]], mass
-        right_rows &= _matches(kernels.of(formula), where, truth, size, arithmetic)
-    return right_rows
+    def __init__(
+        self,
+        kernels: Family,
+        ends: Sequence[sp.Expr],
+        order: int | None,
+        arithmetic: Arithmetic,
+        also_at: Sequence[Fraction] = (),
+    ) -> None:
+        self._kernels, self._order, self._arithmetic = kernels, order, arithmetic
+        if order is None:
+            self._constants = integrals(kernels, ends, arithmetic)[:, None]
+            self._size = np.maximum(
+                arithmetic.magnitude(self._constants[:, 0]), -arithmetic.target / 2
+            )
+            return
+        self._integrated, self._size = integrate_kernels(kernels, ends, order, arithmetic)
+        self._constants = self._integrated.moments
+        left, right = as_fractions(ends, arithmetic.bits)
+        self._points = [*(left + (right - left) * each for each in _FRACTIONS), *also_at]
+        self._length = log2(right - left)
+
+    def agrees(self, formulas: Sequence[sp.Expr | None]) -> np.ndarray:
+        """For each row, whether a derivation's formulas are right; a None is not checked."""
+        right = np.ones(len(self._kernels), dtype=bool)
+        for index, formula in enumerate(formulas):
+            if formula is not None and right.any():
+                right &= _matches(self._kernels.of(formula), *self._truth(index), self._arithmetic)
+        return right
+
+    def _truth(self, index: int) -> tuple[Constants, np.ndarray, np.ndarray]:
+        """Where a formula is compared, its values there, and log2 of its natural size."""
+        if self._order is None:
+            return Constants([0]), self._constants, self._size
+        if index >= 2:
+            size = self._size + (index - 2) // 2 * 2 * self._length
+            return Constants([0]), self._constants[:, [index - 2]], size
+        derivative = (self._order, 0)[index]
+        values = self._integrated.derivative(derivative).at(self._points)
+        size = self._size + (2 * self._order - 1 - derivative) * self._length
+        return Constants(self._points), values, size
 
 
 def _matches(

@@ -16,6 +16,7 @@ def compact(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
     """An equal expression, as a sum of functions times rational coefficients."""
     if expression.has(sp.erf) and expression.has(sp.erfc):
         expression = expression.replace(sp.erf, lambda z: 1 - sp.erfc(z))
+    expression = _with_one_gamma(expression)
     groups: dict[sp.Expr, list[sp.Expr]] = defaultdict(list)
     for term in distribute(_tidy_arguments(expression, t), _holds_function):
         function, coefficient = _split(term, t)
@@ -27,8 +28,33 @@ def compact(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
     return sp.Add(*terms)
 
 
+def with_common_factor(expression: sp.Expr) -> sp.Expr:
+    """With a sum that all terms have as a factor in front, if that is shorter."""
+    terms = [each.as_powers_dict() for each in sp.Add.make_args(expression)]
+    shared = [base for base in terms[0] if base.is_Add and all(base in each for each in terms)]
+    if len(terms) < 2 or not shared:
+        return expression
+    powers = {base: [each[base] for each in terms] for base in shared}
+    front = sp.Mul(*(b ** min(p) for b, p in powers.items() if all(sp.S(n).is_Rational for n in p)))
+    number, rest = sp.Add(*(each / front for each in expression.args)).primitive()
+    return _shortest([expression, sp.Mul(number, front, rest)])
+
+
 def _shortest(forms: Sequence[sp.Expr]) -> sp.Expr:
     return min(forms, key=sp.count_ops)
+
+
+def _with_one_gamma(expression: sp.Expr) -> sp.Expr:
+    """Gamma functions whose arguments differ by whole numbers, as multiples of the last one."""
+    kinds = defaultdict(list)
+    for node in expression.atoms(sp.gamma):
+        shift, rest = sp.expand(node.args[0]).as_coeff_Add()
+        kinds[rest, shift % 1].append((shift, node))
+    values: dict[sp.Expr, sp.Expr] = {}
+    for members in kinds.values():
+        top, last = max(members, key=lambda each: each[0])
+        values |= {node: last / sp.rf(node.args[0], top - shift) for shift, node in members}
+    return expression.xreplace(values)
 
 
 def _is_function(factor: Any) -> bool:

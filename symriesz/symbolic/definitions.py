@@ -12,6 +12,19 @@ def unused_symbol(names: str, *expressions: sp.Basic) -> sp.Symbol:
     return next((sp.Symbol(name) for name in names.split() if name not in taken), sp.Dummy("s"))
 
 
+def integration_variable(task: Task) -> sp.Symbol:
+    return unused_symbol("s r tau", task.kernel, task.t, *task.ends)
+
+
+def repeated_integral(task: Task, kernel: sp.Expr, count: int) -> sp.Expr:
+    """The antiderivative of that count which starts at the left end, by Cauchy's formula."""
+    if not count or kernel == 0:
+        return kernel
+    s, t = integration_variable(task), task.t
+    integrand = (t - s) ** (count - 1) * kernel.xreplace({t: s})
+    return sp.Integral(integrand, (s, task.left, t)) / sp.factorial(count - 1)
+
+
 def green_branches(task: Task, s: sp.Symbol, derivative: int) -> tuple[sp.Expr, sp.Expr]:
     """A derivative in t of the reproducing kernel, for s < t and for s > t."""
     t, order = task.t, task.order or 0
@@ -26,7 +39,7 @@ def defining_integrals(task: Task, kernel: sp.Expr) -> list[sp.Expr]:
     t, a, b = task.t, task.left, task.right
     if task.order == 0:
         return [kernel, kernel]
-    s = unused_symbol("s r tau", kernel, t, a, b)
+    s = integration_variable(task)
     k = kernel.xreplace({t: s})
     if task.order is None:
         return [sp.Integral(k, (s, a, b))]

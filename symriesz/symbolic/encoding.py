@@ -75,12 +75,13 @@ def decode_task(message: dict[str, Any]) -> tuple[Task, list[sp.Symbol]]:
 
 
 def encode_derivation(found: Derivation, symbols: Sequence[sp.Symbol]) -> dict[str, Any]:
-    parts = sp.Tuple(found.formulas, found.remainder, found.conditions, found.special)
-    return {"parts": encode(parts, symbols), "checks": found.checks}
+    parts = encode(found.expressions(), symbols)
+    return {"parts": parts, "methods": found.methods, "checks": found.checks}
 
 
 def decode_derivation(message: dict[str, Any], task: Task, timed_out: bool) -> Derivation:
-    formulas, remainder, conditions, special = decode(message["parts"], [task.t, *task.symbols])
-    return Derivation(
-        tuple(formulas), remainder, tuple(conditions), tuple(special), message["checks"], timed_out
+    methods = tuple(tuple(map(str, each)) for each in message["methods"])
+    plain = Derivation(
+        (), sp.S.Zero, methods=methods, checks=message["checks"], timed_out=timed_out
     )
+    return plain.with_expressions(decode(message["parts"], [task.t, *task.symbols]))

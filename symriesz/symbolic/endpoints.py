@@ -13,7 +13,7 @@ from symriesz.numeric.arithmetic import Multiple
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.singular import NOT_FINITE, is_singular
-from symriesz.symbolic.scope import NoClosedForm, Scope
+from symriesz.symbolic.scope import LogAbs, NoClosedForm, Scope, along, with_bars, without_bars
 from symriesz.symbolic.terms import linear_combination
 
 _STEP = sp.Symbol("_step", positive=True)
@@ -24,6 +24,7 @@ def end_value(function: sp.Expr, scope: Scope, *, right: bool) -> sp.Expr:
     end = scope.right if right else scope.left
     if end != sp.oo and not is_singular(function, {scope.t: end}):
         return function.xreplace({scope.t: end})
+    function = without_bars(function, along(scope.t, scope.left, scope.right, scope.witness))
     near = 1 / _STEP if end == sp.oo else end - _STEP if right else end + _STEP
     settled, unsettled = [], []
     for term, coefficient in linear_combination(function.xreplace({scope.t: near}), _STEP).items():
@@ -34,7 +35,8 @@ def end_value(function: sp.Expr, scope: Scope, *, right: bool) -> sp.Expr:
             unsettled.append(coefficient * term)
     if unsettled and not _vanishes(sp.Add(*unsettled), scope):
         settled.append(_joint_limit(sp.Add(*unsettled), scope))
-    return sp.Add(*settled)
+    # With bars, the limit may serve other signs than those of the witness.
+    return with_bars(sp.Add(*settled).replace(sp.log, LogAbs))
 
 
 def _sizes(expression: sp.Expr, scope: Scope) -> tuple[Any, Any]:

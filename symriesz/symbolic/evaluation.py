@@ -14,7 +14,7 @@ from symriesz.numeric.lambdified import Family, as_fractions
 from symriesz.numeric.mesh import log2
 from symriesz.numeric.quadrature import integrate_kernels, row_groups
 from symriesz.numeric.roots import derivative as differentiate
-from symriesz.symbolic.check import agrees
+from symriesz.symbolic.check import Reference
 from symriesz.symbolic.derivation import Derivation
 
 _SPARE_BITS = 24
@@ -32,7 +32,7 @@ def holds_at(
         rows = group[holds[group]]
         try:
             if len(rows):
-                holds[rows] = agrees(kernels.take(rows), ends, order, formulas, DOUBLE)
+                holds[rows] = Reference(kernels.take(rows), ends, order, DOUBLE).agrees(formulas)
         except PrecisionError:
             pass  # out of double precision's reach: the checks of the derivation have to do
     return holds

@@ -1,26 +1,24 @@
 """`derive`, and the representer that it returns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import sympy as sp
 
 from symriesz import limits
-from symriesz.display import report as views
-from symriesz.display.layout import branches
+from symriesz.display import views
+from symriesz.display.report import Report, as_code
 from symriesz.errors import InputError, warn
-from symriesz.numeric.arithmetic import bits_for, to_mpf
-from symriesz.numeric.inputs import Constants
-from symriesz.numeric.lambdified import Family
 from symriesz.problem.domain import Domain
 from symriesz.progress import showing
-from symriesz.symbolic import cache, evaluation, results
+from symriesz.symbolic import cache, related, results
 from symriesz.symbolic.compact import compact
 from symriesz.symbolic.definitions import defining_integrals, unused_symbol
 from symriesz.symbolic.derivation import HIGHEST_ORDER, Task
+from symriesz.symbolic.evaluation import differentiated
+from symriesz.symbolic.values import Broadcasting, Evaluator
 from symriesz.text import numbers
 
 
@@ -71,13 +69,11 @@ class Representer:
         self.domain, self._budget = domain, budget
         self.task = Task(kernel, domain.t, domain.left, domain.right, order)
         self.derivation = cache.derivation(self.task, budget)
-        self._checked: dict[tuple[sp.Expr, ...], bool] = {}
+        self._evaluator = Evaluator(self.task, self.derivation, domain)
 
     @cached_property
     def _formulas(self) -> list[sp.Expr]:
-        return results.with_integrals(
-            self.derivation.formulas, self.task, self.derivation.remainder
-        )
+        return results.formulas(self.task, self.derivation)
 
     @property
     def eta(self) -> sp.Expr:
@@ -99,7 +95,7 @@ class Representer:
         known[2 * self.order] = (-1) ** self.order * self.kernel
         start = max(each for each in known if each <= count)
         if not known[start].has(sp.Integral):
-            return evaluation.differentiated(known[start], self.domain.t, count - start)
+            return differentiated(known[start], self.domain.t, count - start)
         return known[start].diff(self.domain.t, count - start)
 
     @property
@@ -118,35 +114,42 @@ class Representer:
         found = results.special_formulas(self.task, self.derivation)
         return {key: (top, eta) for key, (top, eta, *_) in found.items()}
 
+    @property
+    def antiderivatives(self) -> tuple[sp.Expr, ...]:
+        """K1 to K(2 order): each an antiderivative of the one before, and continuous in t."""
+        return results.antiderivatives(self.task, self.derivation)
+
+    @cached_property
+    def series(self) -> tuple[sp.Expr, sp.Expr] | None:
+        """(η^(order), η) as series in Bessel functions, for a kernel such as exp(x cos t)."""
+        return None
+
     @cached_property
     def tail(self) -> sp.Expr:
         """The integral of the kernel beyond the cutoff; 0 on a finite domain."""
         if not self.domain.half_infinite:
             return sp.S.Zero
-        return self._integral(self.kernel, self.domain.right, sp.oo)
+        beyond = Task(self.kernel, self.domain.t, self.domain.right, sp.oo, None)
+        return related.integral(beyond, self._budget)
 
     def gamma(self, left: Any, right: Any) -> sp.Expr:
         """γ, the straight line through two boundary values."""
         t, a, b = self.domain.t, self.domain.left, self.domain.right
-        f0, f1 = (numbers.expression(each, "a boundary value").value for each in (left, right))
+        f0, f1 = (self._adopted(each, "a boundary value") for each in (left, right))
         return compact(((b - t) * f0 + (t - a) * f1) / (b - a), t)
 
     def shifted_rhs(self, rhs: Any, boundary: Sequence[Any]) -> sp.Expr:
         """The right-hand side for f - γ: `rhs` less the integral of k γ, and less the tail."""
         if not numbers.is_sequence(boundary) or len(boundary) != 2:
             raise InputError(f"boundary must be two values, not {boundary!r}")
-        given = [numbers.expression(each, "a boundary value").value for each in boundary]
-        g = self.domain.adopt(numbers.expression(rhs, "rhs").value, self.task.symbols)
+        given = [self._adopted(each, "a boundary value") for each in boundary]
         moments = self if self.order else Representer(self.kernel, self.domain, 1, self._budget)
-        t, (left, right) = self.domain.t, moments._formulas[2:4]
-        cases = []
-        for (condition, at_left), (_, at_right) in zip(branches(left, t), branches(right, t)):
-            value = g - given[0] * at_left - given[1] * (at_right + self.tail)
-            cases.append(
-                (value if value.has(sp.Integral, sp.Piecewise) else compact(value, t), condition)
-            )
-        alike = len({value for value, _ in cases}) == 1 and cases[-1][1] == sp.true
-        return cases[0][0] if alike else sp.Piecewise(*cases, evaluate=False)
+        tail = self.tail if given[1] != 0 else sp.S.Zero
+        g = self._adopted(rhs, "rhs")
+        return related.shifted_rhs(moments.task, moments.derivation, g, given, tail)
+
+    def _adopted(self, given: Any, what: str) -> sp.Expr:
+        return self.domain.adopt(numbers.expression(given, what).value, self.task.symbols)
 
     def gram_entry(self, other: "Representer | None" = None, *, node: Any = None) -> sp.Expr:
         """⟨η at x, the other η at y⟩: a closed form in two nodes, or else an `Integral`.
@@ -160,40 +163,17 @@ class Representer:
         name = str(node) if node is not None else next(iter(names)) if len(names) == 1 else "x"
         if name not in names and names:
             raise InputError(f"say which of {', '.join(names)} is the node, with node=")
-        second = other._formulas[0]
-        if names:
-            y = unused_symbol(
-                "y x2 x_b", self.kernel, other.kernel, *self.domain.ends, self.domain.t
-            )
-            second = second.xreplace({names[name]: sp.Symbol(y.name, **names[name].assumptions0)})
-        product = self._formulas[0] * second
-        if not (self.closed_form and other.closed_form):
-            return sp.Integral(product, (self.domain.t, *self.domain.ends))
-        return self._integral(product, *self.domain.ends)
-
-    def _integral(self, integrand: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-        task = Task(integrand, self.domain.t, low, high, None)
-        found = cache.derivation(task, self._budget)
-        if found.remainder != 0:
-            return defining_integrals(task, integrand)[0]
-        special = [(formula, sp.Eq(symbol, value)) for symbol, value, formula in found.special]
-        added = [
-            c for c in found.conditions if c not in self.conditions and not isinstance(c, sp.Ne)
-        ]
-        if not (special or added):
-            return found.formulas[0]
-        return sp.Piecewise(*special, (found.formulas[0], sp.And(*added)), evaluate=False)
+        y = unused_symbol("y x2 x_b", self.kernel, other.kernel, *self.domain.ends, self.domain.t)
+        renamed = {names[name]: sp.Symbol(y.name, **names[name].assumptions0)} if names else {}
+        first, second = (self.task, self.derivation), (other.task, other.derivation)
+        return related.gram_entry(first, second, renamed, self._budget)
 
     def at(self, values: Mapping[Any, Any] | None = None) -> sp.Expr:
         """η at one node, as an expression in t that holds there."""
-        point = self._point(values)
-        special = [
-            eta for r, (_, eta) in self.special_values.items() if r.xreplace(point) == sp.true
-        ]
-        for formula in [self.eta] * self._holds(point) + special:
-            with suppress(
-                TypeError, StopIteration
-            ):  # a case that compares complex numbers, or none
+        point = self._evaluator.point(values)
+        options = [eta for key, (_, eta) in self.special_values.items() if _is_true(key, point)]
+        for formula in [self.eta] * self._evaluator.holds([point])[0] + options:
+            with suppress(StopIteration):  # no case
                 if not (eta := _substituted(formula, point)).has(sp.nan, sp.zoo, sp.oo, -sp.oo):
                     return eta
         return defining_integrals(self.task, self.kernel)[1].xreplace(point)
@@ -211,81 +191,60 @@ class Representer:
         A scalar gives an mpf correct to `digits`, a NumPy float array gives a float array, and
         any other sequence gives a list of mpf.
         """
-        derivative = numbers.integer(derivative, "derivative", 0, max(2 * self.order, 2))
-        bits = bits_for(max(numbers.integer(digits, "digits", 1, limits.DIGITS), 17) + 2)
-        point = self._point(values)
-        domain = self.domain.at(point)
-        many = numbers.is_sequence(t)
-        given = t.ravel() if isinstance(t, np.ndarray) else t
-        items = numbers.as_list(given, "points", limits.POINTS) if many else [t]
-        places = [domain.inside(item) for item in items]
-        kernel = self._family(point)
-        if not places:
-            found = np.zeros(0)
-        elif derivative >= 2 * self.order:
-            found = evaluation.values_of(kernel.of(self._derivative(derivative)), places, bits)
-        elif self._holds(point):
-            found = evaluation.closed_values(
-                self.derivation, kernel, self.order, derivative, places, bits
-            )
-        else:
-            found = evaluation.quadrature_values(
-                kernel, domain.ends, self.order, derivative, places, bits
-            )
-        if isinstance(t, np.ndarray) and many and t.dtype != object:
-            return found.astype(float).reshape(t.shape)
-        return [to_mpf(value) for value in found] if many else to_mpf(found[0])
+        return self._evaluator(t, self._evaluator.point(values), *self._asked(derivative, digits))
 
-    def _point(self, values: Mapping[Any, Any] | None) -> dict[sp.Symbol, sp.Expr]:
-        if not isinstance(values, Mapping | None):
-            raise InputError(f"give the node as a mapping such as {{x: 0.1}}, not {values!r}")
-        values = values or {}
-        by_name = {str(key): value for key, value in values.items()}
-        point = {}
-        for symbol in self.task.symbols:
-            if str(symbol) not in by_name:
-                raise InputError(f"a value for {symbol} is missing; give it as {{{symbol}: value}}")
-            given = values.get(symbol, by_name[str(symbol)])
-            point[symbol] = numbers.value_for(symbol, numbers.number(given, str(symbol)).value)
-        return point
+    def lambdify(self, derivative: int = 0, *, digits: int | None = None) -> Callable[..., Any]:
+        """η or a derivative as a function of t and then the other symbols, by their alphabet.
 
-    def _family(self, point: Mapping[sp.Symbol, sp.Expr]) -> Family:
-        nodes = {symbol: Constants([value]) for symbol, value in point.items()}
-        return Family(self.kernel, self.domain.t, nodes)
+        It is as safe as `evaluate`. Arguments broadcast, and may be given by name. The values are
+        floats; with `digits`, they are mpf.
+        """
+        asked = self._asked(derivative, 17 if digits is None else digits)
+        return Broadcasting(self._evaluator, *asked, as_floats=digits is None)
 
-    def _holds(self, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
-        key = tuple(point.values())
-        if key not in self._checked:
-            ends = self.domain.at(point).ends
-            holds = evaluation.holds_at(
-                self.derivation, self._family(point), ends, self.order, True
-            )
-            self._checked[key] = bool(holds[0])
-        return self._checked[key]
+    def _asked(self, derivative: int, digits: int) -> tuple[int, int]:
+        return (
+            numbers.integer(derivative, "derivative", 0, max(2 * self.order, 2)),
+            numbers.integer(digits, "digits", 1, limits.DIGITS),
+        )
 
     @cached_property
-    def _report(self) -> views.Report:
-        return results.report(self.task, self.derivation, self.domain)
+    def report(self) -> Report:
+        """All that is printed, as plain data."""
+        return results.report(self.task, self.derivation, str(self.domain), self.series)
 
-    def latex(self) -> str:
-        """An `align*` environment, with long formulas broken into lines. It needs amsmath."""
-        return views.display(self._report).latex()
+    def latex(self, form: str | None = None, steps: bool = False) -> str:
+        """An `align*` environment, with long formulas broken into lines. It needs amsmath.
+
+        `form` is "expanded" or "antiderivative", by default the shorter. `steps` shows the
+        derivation too, which ends with the expanded form unless the other is asked for.
+        """
+        return views.as_latex(self.report, form, steps)
 
     def code(self, language: str = "numpy") -> str:
         """The closed forms as source text: "numpy" or "matlab"."""
-        return views.as_code(self._report, language)
+        return as_code(self.report, language)
 
     def __str__(self) -> str:
-        return views.as_text(self._report)
+        return views.as_text(self.report)
 
     __repr__ = __str__
 
+    def _latex(self, _printer: Any) -> str:
+        return views.as_math(self.report)
+
     def _repr_latex_(self) -> str:
-        return views.for_notebook(self._report)
+        return f"$${views.as_math(self.report)}$$"
+
+
+def _is_true(condition: sp.Basic, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    with suppress(TypeError):  # it compares complex numbers
+        return bool(condition.xreplace(point) == sp.true)
+    return False
 
 
 def _substituted(formula: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """Substitute in the case that holds only; the others may have no meaning at this node."""
     if isinstance(formula, sp.Piecewise) and formula.args[0].cond.free_symbols <= set(point):
-        formula = next(value for value, case in formula.args if case.xreplace(point) == sp.true)
+        formula = next(value for value, case in formula.args if _is_true(case, point))
     return formula.xreplace(point)

@@ -1,6 +1,6 @@
-"""What a derivation may assume: signs are read off at a witness, and recorded as conditions."""
+"""What a derivation may assume: signs are read off at a witness, and their quantities noted."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -49,7 +49,7 @@ class Scope:
     witness: Mapping[sp.Symbol, sp.Expr]
     u: sp.Symbol
     meaning: sp.Expr
-    conditions: list[sp.Basic] = field(default_factory=list)
+    assumed: list[sp.Expr] = field(default_factory=list)
 
     def renamed(self, variable: sp.Symbol, in_u: sp.Expr) -> "Scope":
         return replace(self, u=variable, meaning=in_u.xreplace({self.u: self.meaning}))
@@ -62,11 +62,15 @@ class Scope:
             raise NoClosedForm
         return value
 
+    def reaches_zero(self) -> bool:
+        """Whether u may be 0 at an end of the interval."""
+        ends = [self.meaning.xreplace({self.t: end}) for end in (self.left, self.right)]
+        return not all(each.xreplace(self.witness).is_nonzero for each in ends)
+
     def signs(self, expression: sp.Expr) -> set[int]:
         """The signs that an expression takes inside the interval, at the witness."""
-        width = sp.Integer(1000) if self.right == sp.oo else self.right - self.left
-        fractions = [sp.Rational(n, 10007) for n in (1, 3001, 7001, 10006)]
-        return {int(sp.sign(self.number(expression, self.left + width * f))) for f in fractions}
+        points = along(self.t, self.left, self.right, self.witness)
+        return {int(sp.sign(self.number(expression, point[self.t]))) for point in points}
 
     def sign(self, expression: sp.Expr) -> int:
         """The sign of a constant or of a monotonic function; assumed if it cannot be proved."""
@@ -74,65 +78,58 @@ class Scope:
             return 1 if expression.is_nonnegative else -1
         if not expression.has(self.u):
             sign = int(sp.sign(self.number(expression)))
-            self._assume(sign * expression, sp.Gt)
+            self.assumed.append(expression)
             return sign
         signs = self.signs(expression)
         if len(signs) > 1:
             raise NoClosedForm
         sign, in_t = signs.pop(), expression.xreplace({self.u: self.meaning})
         for end in (self.left, self.right):
-            self._assume(sign * in_t.xreplace({self.t: end}), sp.Ge)
+            self.assumed.append(in_t.xreplace({self.t: end}))
         return sign
 
-    def _assume(self, quantity: sp.Expr, relation: Any) -> None:
-        if not quantity.has(sp.zoo, sp.nan, sp.oo, -sp.oo) and quantity.free_symbols:
-            self.conditions.append(inequality(quantity, relation))
 
-    def make_real(self, expression: sp.Expr) -> sp.Expr:
-        """Turn log|z| and Ci|z| into ordinary functions of z, of -z, or failing that of |z|."""
-
-        def ordinary(node: sp.Expr) -> sp.Expr:
-            (z,) = node.args
-            signed = self.sign(z) * z if len(self.signs(z)) == 1 else sp.Abs(z)
-            return sp.log(signed) if isinstance(node, LogAbs) else sp.Ci(signed)
-
-        return expression.replace(lambda node: isinstance(node, LogAbs | CiAbs), ordinary)
+def with_bars(expression: sp.Expr) -> sp.Expr:
+    """Turn log|z| and Ci|z| into ordinary functions."""
+    for ours, ordinary in ((LogAbs, sp.log), (CiAbs, sp.Ci)):
+        expression = expression.replace(ours, lambda z, f=ordinary: f(_modulus(z)))
+    return expression
 
 
-def without_radicals(condition: sp.Basic) -> sp.Basic:
-    """Square each comparison of a root with a number, so that it has a meaning everywhere."""
-
-    def squared(relation: Any) -> sp.Basic:
-        constant, rest = (relation.gts - relation.lts).as_coeff_Add()
-        factor, root = rest.as_coeff_Mul()
-        if not (root.is_Pow and root.exp == sp.S.Half):
-            return relation
-        kind = sp.Gt if isinstance(relation, sp.Gt | sp.Lt) else sp.Ge
-        bound, real = -constant / factor, inequality(root.base, sp.Ge)
-        if bound < 0:
-            return real if factor > 0 else sp.false
-        excess = inequality(sp.sign(factor) * (root.base - bound**2), kind)
-        return excess if factor > 0 else sp.And(real, excess)
-
-    return condition.replace(lambda node: isinstance(node, sp.Gt | sp.Ge | sp.Lt | sp.Le), squared)
+def _modulus(z: sp.Expr) -> sp.Expr:
+    if z.is_nonnegative or z.is_nonpositive:
+        return z if z.is_nonnegative else -z
+    return sp.Abs(z, evaluate=False)
 
 
-def inequality(quantity: sp.Expr, relation: Any) -> sp.Basic:
-    """`quantity > 0` or `>= 0`, without factors of known sign and solved for a symbol if linear."""
-    kept = sp.S.One
-    for factor in sp.Mul.make_args(sp.factor(quantity)):
-        base, exponent = factor.as_base_exp()
-        if factor.is_nonnegative or factor.is_nonpositive:
-            kept *= 1 if factor.is_nonnegative else -1
-        elif exponent.is_integer:
-            kept *= base
-        elif not exponent.is_Rational:
-            kept *= factor
-    if quantity.is_zero or not kept.free_symbols:
-        return sp.true if quantity.is_zero or kept.is_positive else sp.false
-    for symbol in sorted(kept.free_symbols, key=lambda each: (each.name != "x", each.name)):
-        slope = kept.diff(symbol)
-        if slope.is_number and slope.is_nonzero:
-            bound = sp.expand(symbol - kept / slope)
-            return relation(symbol, bound) if slope > 0 else relation(bound, symbol).reversed
-    return relation(min(sp.expand(kept), kept, key=sp.count_ops), 0)
+def without_bars(expression: sp.Expr, points: Sequence[Mapping[sp.Symbol, sp.Expr]]) -> sp.Expr:
+    """Resolve each |z| and sign(z) whose z has one sign at all the points."""
+
+    def resolved(node: sp.Expr) -> sp.Expr:
+        values = [node.args[0].xreplace(point).evalf(15) for point in points]
+        for sign in (1, -1):
+            if all((sign * value).is_extended_positive for value in values):
+                return sign * (node.args[0] if isinstance(node, sp.Abs) else sp.S.One)
+        return node
+
+    return expression.replace(lambda node: isinstance(node, sp.Abs | sp.sign), resolved)
+
+
+def along(
+    t: sp.Symbol, left: sp.Expr, right: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]
+) -> list[dict[sp.Symbol, sp.Expr]]:
+    """A point of the symbols, with t near either end of an interval and at two places between."""
+    width = sp.Integer(1000) if right == sp.oo else right - left
+    places = [left + width * sp.Rational(n, 10007) for n in (1, 3001, 7001, 10006)]
+    return [{**point, t: place.xreplace(point)} for place in places]
+
+
+def with_known_signs(points: Sequence[Mapping[sp.Symbol, sp.Expr]]) -> tuple[Any, Any]:
+    """Replacements, there and back, that tell sympy the signs which the points agree on."""
+    there, back = {}, {}
+    for symbol in points[0]:
+        sign, *others = {sp.sign(point[symbol]) for point in points}
+        if sign and not others and symbol.is_positive is None:
+            size = sp.Symbol(symbol.name, positive=True, integer=symbol.is_integer)
+            there[symbol], back[size] = sign * size, sign * symbol
+    return there, back

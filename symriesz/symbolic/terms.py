@@ -128,10 +128,21 @@ def _tidy(node: Any, u: sp.Symbol) -> sp.Expr:
         return _tidy_power(_flat(node.base, u), node.exp, u)
     if isinstance(node, sp.sinc):
         return _tidy(sp.sin(node.args[0]) / node.args[0], u)
+    if isinstance(node, LogAbs) and len(parts := _logarithms(node.args[0], u)) > 1:
+        return _tidy(sp.Add(*parts), u)
     if isinstance(node, LogAbs):
         content, primitive = _flat(node.args[0], u).primitive()
         return LogAbs(content) + LogAbs(primitive)
     return node.func(*(_flat(a, u) if isinstance(a, sp.Expr) else a for a in node.args))
+
+
+def _logarithms(argument: sp.Expr, u: sp.Symbol) -> list[sp.Expr]:
+    """The logarithm of a product as a sum, with the constant's own as the first term."""
+    constant, varying = argument.as_independent(u, as_Add=False)
+    powers = [factor.as_base_exp() for factor in sp.Mul.make_args(varying)]
+    if len(powers) == 1 and (powers[0][1] == 1 or not powers[0][0].is_Add):
+        return []
+    return [LogAbs(constant), *(exponent * LogAbs(base) for base, exponent in powers)]
 
 
 def _flat(expression: sp.Expr, u: sp.Symbol) -> sp.Expr:

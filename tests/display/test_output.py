@@ -31,7 +31,7 @@ def values(rep):
 
 def test_long_formulas_are_broken_and_repeats_are_named():
     rep = horizontal()
-    assert rep.latex().count(r"\\") > 4 and r"\theta" in rep.latex()
+    assert rep.latex("expanded").count(r"\\") > 4 and r"\theta" in rep.latex("expanded")
     assert max(map(len, str(rep).splitlines())) <= 100
     assert re.fullmatch(r"\$\$.*\$\$", rep._repr_latex_(), re.DOTALL)
 
@@ -76,7 +76,7 @@ def test_source_needs_a_closed_form():
 @pytest.mark.parametrize("problem", PROBLEMS, ids=lambda path: path.stem)
 def test_stored_derivations_are_current(problem, tmp_path):
     fresh = tmp_path / "fresh.tex"
-    assert main(["derive", str(problem), "--budget", "300", "--out", str(fresh)]) == 0
+    assert main(["derive", str(problem), "--steps", "--budget", "300", "--out", str(fresh)]) == 0
     assert fresh.read_text() == problem.with_suffix(".tex").read_text(), "run make derivations"
 
 

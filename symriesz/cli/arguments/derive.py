@@ -13,6 +13,8 @@ def declare(add: Any) -> None:
     add("--positive", nargs="+", default=[], metavar="SYMBOL", help="symbols known to be positive")
     add("--order", type=int, metavar="M", help="the derivative in the norm, 0 to 8 (default 2)")
     add("--budget", type=float, metavar="SECONDS", help="time for the search (default 12)")
+    add("--form", choices=("expanded", "antiderivative"), help="by default the shorter")
+    add("--steps", action="store_true", help="show the derivation, line by line")
     add("--gram", action="store_true", help="add the Gram entry of two nodes")
     add("--latex", action="store_true", help="print a LaTeX fragment")
     add("--code", choices=("numpy", "matlab"), help="print source code")

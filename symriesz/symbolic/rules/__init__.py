@@ -7,24 +7,24 @@ or None if the term is not of its kind.
 from symriesz.symbolic.integrator import Rule
 from symriesz.symbolic.rules import algebraic, exponential, parts, special, substitution
 
-# In the order in which they are tried.
-RULES: tuple[Rule, ...] = (
-    algebraic.power,
-    algebraic.quadratic_power,
-    exponential.wave,
-    exponential.gaussian,
-    special.polylogarithm,
-    special.lerch,
-    special.bessel,
-    special.hypergeometric,
-    algebraic.partial_fractions,
-    algebraic.pole_over_radical,
-    substitution.shift,
-    substitution.orient,
-    substitution.exponential,
-    substitution.power,
-    exponential.incomplete_gamma,
-    parts.lower_the_power,
-    parts.differentiate_the_function,
-    substitution.logarithm,
-)
+# In the order in which they are tried, with the words that name them in a derivation's steps.
+RULES: dict[Rule, str] = {
+    algebraic.power: "the power rule",
+    algebraic.quadratic_power: "reduction of a quadratic's power",
+    exponential.wave: "the rule for exponentials and sines",
+    exponential.gaussian: "Gaussian integrals",
+    special.polylogarithm: "the polylogarithm's derivative",
+    special.lerch: "Lerch's series",
+    special.bessel: "Bessel's recurrences",
+    special.hypergeometric: "termwise integration of a series",
+    algebraic.partial_fractions: "partial fractions",
+    algebraic.pole_over_radical: "substitution",
+    substitution.shift: "substitution",
+    substitution.orient: "substitution",
+    substitution.exponential: "substitution",
+    substitution.power: "substitution",
+    exponential.incomplete_gamma: "the incomplete gamma function",
+    parts.lower_the_power: "parts",
+    parts.differentiate_the_function: "parts",
+    substitution.logarithm: "substitution",
+}

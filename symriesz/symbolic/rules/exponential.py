@@ -81,5 +81,7 @@ def incomplete_gamma(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
         return _raise_the_power(p, rest, integrate)
     rate, scale = -line[1], sp.exp(line[0])
     if integrate.scope.sign(rate) > 0:
+        if p.free_symbols and not integrate.scope.reaches_zero():  # this one has no poles in p
+            return -scale * sp.uppergamma(p + 1, rate * u) / rate ** (p + 1)
         return scale * sp.lowergamma(p + 1, rate * u) / rate ** (p + 1)
     return scale * u ** (p + 1) * sp.hyper([p + 1], [p + 2], -rate * u) / (p + 1)

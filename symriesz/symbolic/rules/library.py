@@ -47,7 +47,8 @@ def _is_hopeless(term: sp.Expr, u: sp.Symbol) -> bool:
 def _at_witness(cases: tuple[sp.Tuple, ...], integrate: Integrator) -> sp.Expr:
     for value, condition in cases:
         if sp.S(condition).xreplace(integrate.scope.witness) == sp.true:
-            integrate.scope.conditions.append(sp.S(condition))
+            relations = sp.S(condition).atoms(sp.core.relational.Relational)
+            integrate.scope.assumed.extend(each.lhs - each.rhs for each in sp.ordered(relations))
             return value
     return sp.nan
 

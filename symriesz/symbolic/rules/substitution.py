@@ -76,7 +76,7 @@ def exponential(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
         node: sp.exp(sp.expand(offset - rate * phase / unit)) * w ** sp.cancel(rate / unit)
         for node, (offset, rate) in lines.items()
     }
-    found = integrate.in_variable(w, sp.exp(exponent))(term.xreplace(in_w) / (unit * w))
+    found = integrate.changed(term, w, sp.exp(exponent), term.xreplace(in_w) / (unit * w))
     return _powers_as_exponentials(found, w, exponent)
 
 
@@ -106,7 +106,7 @@ def power(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     if q.is_Integer and ((n + 1) / q).is_Integer:  # no root of w is taken
         w = integrate.new_variable(positive=bool(q.is_even))
         in_w = rest.xreplace({node: w ** (node.exp / q) for node in powers})
-        found = integrate.in_variable(w, u**q)(w ** ((n + 1) / q - 1) * in_w / q)
+        found = integrate.changed(term, w, u**q, w ** ((n + 1) / q - 1) * in_w / q)
         return found.xreplace({w: u**q})
     w, sign = integrate.new_variable(positive=True), integrate.scope.sign(u)
     return integrate.substitute(term, w, sign * u, sign * w)
@@ -121,5 +121,5 @@ def logarithm(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     in_w = rest.xreplace({node: LogAbs(m[0]) + m[1] * w for node, m in logs.items() if m})
     if not logs or in_w.has(u) or (p != -1 and integrate.scope.sign(u) < 0):
         return None
-    found = integrate.in_variable(w, LogAbs(u))(sp.exp((p + 1) * w) * in_w)
+    found = integrate.changed(term, w, LogAbs(u), sp.exp((p + 1) * w) * in_w)
     return found.xreplace({w: LogAbs(u)})

@@ -1,0 +1,86 @@
+"""Short conditions that tell some regions from others."""
+
+from collections.abc import Collection, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symriesz.symbolic.cuts import pole_parameters
+from symriesz.symbolic.probes import sign_of
+from symriesz.symbolic.regions import Region, Regions
+
+_RELATIONS = {
+    sp.Gt: (1,), sp.Lt: (-1,), sp.Eq: (0,), sp.Ge: (0, 1), sp.Le: (-1, 0), sp.Ne: (-1, 1),
+}  # fmt: skip
+
+
+def separating(
+    regions: Regions, inside: Collection[Region], outside: Collection[Region]
+) -> list[sp.Basic]:
+    """Conditions that all hold `inside`, and not all `outside`. Only the last may have an "or"."""
+    everywhere = list(regions)
+    tests = [(index, relation) for index in range(len(regions.cuts)) for relation in _RELATIONS]
+    truth = np.array(
+        [
+            [each.signs[index] in _RELATIONS[relation] for each in everywhere]
+            for index, relation in tests
+        ],
+        dtype=bool,
+    ).reshape(len(tests), len(everywhere))
+    wanted, barred = (np.array([r in some for r in everywhere]) for some in (inside, outside))
+    # The weakest tests are dropped first, and of equals the longest.
+    size = [sp.count_ops(regions.cuts[index]) for index, _ in tests]
+    order = sorted(range(len(tests)), key=lambda each: (-truth[each].sum(), -size[each]))
+
+    def shared(members: np.ndarray) -> list[int]:
+        return [each for each in order if truth[each, members].all()]
+
+    def admitted(kept: Sequence[int]) -> Any:
+        return truth[list(kept)].all(axis=0)
+
+    def fewest(kept: list[int], against: np.ndarray) -> list[int]:
+        for test in list(kept):
+            if not (admitted([each for each in kept if each != test]) & against).any():
+                kept.remove(test)
+        return kept
+
+    def written(kept: Sequence[int]) -> list[sp.Basic]:
+        return [comparison(regions.cuts[tests[each][0]], tests[each][1]) for each in sorted(kept)]
+
+    common = shared(wanted)
+    left_in, alternatives, covered = barred & admitted(common), [], np.zeros_like(wanted)
+    while left_in.any() and (wanted & ~covered).any():
+        members = np.zeros_like(wanted)
+        for index in [*np.flatnonzero(wanted & ~covered), *np.flatnonzero(wanted & covered)]:
+            members[index] = True
+            members[index] = not (admitted(shared(members)) & left_in).any()
+        alternatives.append(fewest(shared(members), left_in))
+        covered |= admitted(alternatives[-1])
+    found = written(fewest(common, barred & covered if alternatives else barred))
+    return found + [sp.Or(*(sp.And(*written(each)) for each in alternatives))] * bool(alternatives)
+
+
+def comparison(quantity: sp.Expr, relation: Any) -> sp.Basic:
+    """`quantity > 0` or the like, solved for a symbol if it is linear in one."""
+    for symbol in sorted(quantity.free_symbols, key=lambda each: (each.name != "x", each.name)):
+        slope = quantity.diff(symbol)
+        if slope.is_number and slope.is_nonzero:
+            bound = sp.expand(symbol - quantity / slope)
+            return relation(symbol, bound) if slope > 0 else relation(bound, symbol).reversed
+    constant, rest = quantity.as_coeff_Add()
+    return relation(rest, -constant)
+
+
+def against_poles(formulas: sp.Tuple, regions: Collection[Region]) -> list[sp.Basic]:
+    """Conditions against the poles at 0, -1, -2, ... of a parameter, if the regions reach them."""
+    lowest: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
+    for parameter in pole_parameters(formulas):
+        shift, rest = sp.expand(parameter).as_coeff_Add()
+        lowest[rest, shift % 1] = min(shift, lowest.get((rest, shift % 1), shift))
+    conditions = []
+    for (rest, fraction), shift in lowest.items():
+        if any(each.samples and sign_of(rest + shift, each.witness) < 0 for each in regions):
+            whole = (rest + fraction) * (-1 if rest.could_extract_minus_sign() else 1)
+            conditions.append(sp.Or(comparison(rest + shift, sp.Gt), sp.Ne(whole, sp.floor(whole))))
+    return conditions
