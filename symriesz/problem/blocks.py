@@ -80,10 +80,8 @@ def _real_blocks(block: Block, data: list[Data], what: str) -> list[Block]:
     if len(data) == 1:
         warn(f"{what} is complex, but its data are real: their imaginary parts are taken as 0")
         data = [*data, Data([0] * block.size, np.full(block.size, -math.inf))]
-    kernels, shapes = (
-        complex_parts(block.kernel),
-        {name: complex_parts(s) for name, s in block.extra.items()},
-    )
+    kernels = complex_parts(block.kernel)
+    shapes = {name: complex_parts(shape) for name, shape in block.extra.items()}
     sides: Any = data or (complex_parts(block.rhs) if block.rhs is not None else (None, None))
     return [
         replace(
