@@ -52,9 +52,9 @@ _CUTS: dict[str, Callable[[Box], bool]] = {
 # sympy's name, and Arb's where it differs. The last argument is the variable; others are orders.
 _NAMES = {
     "none": "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc erf erfc erfi gamma "
-    "Si:si Shi:shi airyai:airy_ai airybi:airy_bi fresnels:fresnel_s fresnelc:fresnel_c",
-    "up to 0": "log loggamma:lgamma Ci:ci Chi:chi expint besselj:bessel_j besseli:bessel_i "
-    "bessely:bessel_y besselk:bessel_k lowergamma:gamma_lower uppergamma:gamma_upper",
+    "zeta Si:si Shi:shi airyai:airy_ai airybi:airy_bi fresnels:fresnel_s fresnelc:fresnel_c",
+    "up to 0": "log loggamma:lgamma polygamma Ci:ci Chi:chi expint besselj:bessel_j "
+    "besseli:bessel_i bessely:bessel_y besselk:bessel_k lowergamma:gamma_lower uppergamma:gamma_upper",
     "imaginary axis": "Ei:ei",
     "up to 1": "acosh",
     "up to -1/e": "LambertW:lambertw",
@@ -69,7 +69,7 @@ _METHODS = {
 }
 _WITH_ORDER = (
     sp.expint, sp.besselj, sp.besseli, sp.bessely, sp.besselk, sp.lowergamma, sp.uppergamma,
-    sp.polylog,
+    sp.polylog, sp.polygamma,
 )  # fmt: skip
 _OF_RECIPROCAL = {
     sp.acot: sp.atan, sp.asec: sp.acos, sp.acsc: sp.asin,
@@ -122,6 +122,8 @@ def _operation(node: sp.Expr, t: sp.Symbol, real: bool) -> Function:
         return _part(compiled(node.args[0], t, real=False), isinstance(node, sp.im))
     if (other := _in_other_terms(node, t)) is not None:
         return compiled(other, t, real)
+    if isinstance(node, sp.hyper) and not sp.Tuple(*node.ap, *node.bq).has(t):
+        return _hypergeometric(node, t, real)
     known = node.is_Add or node.is_Mul or node.is_Pow or isinstance(node, Divided)
     arguments = 1 + isinstance(node, _WITH_ORDER)
     if not (known or (_is_listed(node) and len(node.args) == arguments)):
@@ -141,6 +143,8 @@ def _operation(node: sp.Expr, t: sp.Symbol, real: bool) -> Function:
     method, cut = _METHODS[type(node).__name__]
     if rest and node.args[0].has(t):
         raise Unsupported(f"the order of {node} depends on the variable")
+    if isinstance(node, sp.polygamma) and not (node.args[0].is_Integer and node.args[0] >= 0):
+        raise Unsupported(f"the order of {node} is not a natural number")
     entire = isinstance(node, sp.besselj | sp.besseli) and node.order.is_Integer
     # On a cut, only the logarithm and powers have a value on which all libraries agree.
     if entire or (isinstance(node, sp.log) and not node.has(t)):
@@ -159,7 +163,9 @@ def _in_other_terms(node: Any, t: sp.Symbol) -> sp.Expr | None:
     if isinstance(node, sp.atan2):
         y, x = node.args
         return sp.im(sp.log(x + sp.I * y, evaluate=False), evaluate=False)
-    if isinstance(node, sp.factorial | sp.beta):
+    if isinstance(node, sp.li):
+        return sp.Ei(sp.log(node.args[0], evaluate=False), evaluate=False)
+    if isinstance(node, sp.factorial | sp.beta | sp.binomial):
         return node.rewrite(sp.gamma)
     return None
 
@@ -184,6 +190,18 @@ def _applied(method: str, cut: str, argument: Function, others: list[Function]) 
         return _finite(function(inner, *[each(z) for each in others]))
 
     return applied
+
+
+def _hypergeometric(node: sp.hyper, t: sp.Symbol, real: bool) -> Function:
+    if (excess := len(node.ap) - len(node.bq)) > 1:
+        raise Unsupported(f"the series of {node} diverges")
+    upper, lower = (_listed([compiled(p, t, real) for p in side]) for side in (node.ap, node.bq))
+    cut = "from 1" if excess == 1 else "none"
+    return _applied("hypgeom", cut, compiled(node.argument, t, real), [upper, lower])
+
+
+def _listed(parts: list[Function]) -> Function:
+    return lambda z: [each(z) for each in parts]
 
 
 def _ei(z: Box) -> Box:

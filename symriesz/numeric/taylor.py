@@ -50,6 +50,11 @@ class Model(NamedTuple):
             self.polynomial + other.polynomial * times, self.error + other.error * abs(times)
         )
 
+    def times(self, other: "Model") -> "Model":
+        error = _largest(self) * other.error + (_largest(other) + other.error) * self.error
+        coefficients = (self.polynomial * other.polynomial).coeffs()
+        return _trimmed(coefficients, error, error / (len(coefficients) + 1))
+
     def integral(self, panel: Panel, end: int, start: Any) -> "Model":
         """`start` plus the integral over t between the end u = ±1 and u, taken as a length."""
         primitive = self.polynomial.integral() * (-end * panel.half)
@@ -120,6 +125,11 @@ def interpolant(function: Function, panel: Panel, disc: Disc, negligible: Ball) 
     values += [value.conjugate() for value in values[-2:0:-1]]
     coefficients = [each.real / count for each in flint.acb.dft(values)]
     error = 2 * disc.bound / flint.arb(disc.radius) ** (count - 1) / (disc.radius - 1)
+    return _trimmed(coefficients, error, negligible)
+
+
+def _trimmed(coefficients: list[Ball], error: Ball, negligible: Ball) -> Model:
+    """With the last terms moved into the error, as long as they are negligible."""
     while coefficients and coefficients[-1].abs_lower() < negligible:
         error += abs(coefficients.pop())
     return Model(flint.arb_poly(coefficients), error.abs_upper())

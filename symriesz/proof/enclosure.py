@@ -9,7 +9,7 @@ import mpmath
 import sympy as sp
 
 from symriesz import limits
-from symriesz.errors import InputError, PrecisionError, warn
+from symriesz.errors import PrecisionError, warn
 from symriesz.numeric import balls
 from symriesz.numeric.balls import Ball
 from symriesz.numeric.holomorphic import Undefined, Unsupported, compiled, constant
@@ -18,6 +18,7 @@ from symriesz.proof.exact import T, sign, step
 from symriesz.proof.minimizer import Conditions, Minimizer
 from symriesz.proof.pieces import value_at
 from symriesz.proof.rows import exact_solution, refuse_inexact
+from symriesz.regularization.observations import Observations
 from symriesz.text import numbers
 
 _SPARE_BITS = 32
@@ -38,12 +39,8 @@ class Enclosure:
     def __init__(self, problem: Problem, digits: int, data: Any = None) -> None:
         balls.require()
         self.problem, self.digits = problem, numbers.integer(digits, "digits", 1, limits.DIGITS)
-        self._data = None if data is None else numbers.as_list(data, "data")
-        if self._data is not None and len(self._data) != problem.size:
-            raise InputError(
-                f"the lengths differ: {problem.size} nodes, but {len(self._data)} data"
-            )
-        refuse_inexact(problem, self._data)
+        self._data, self._observed = data, Observations(problem, data, None, None)
+        refuse_inexact(self._observed)
         self._bits = math.ceil(self.digits * math.log2(10))
         self._minimizer: Minimizer | None = None
 
@@ -91,7 +88,7 @@ class Enclosure:
 
     @cached_property
     def _conditions(self) -> Conditions:
-        return Conditions(self.problem, self._data)
+        return Conditions(self._observed)
 
     def _value(self, f: Minimizer, point: sp.Expr) -> Ball:
         right = self.problem.interval.right
@@ -100,18 +97,18 @@ class Enclosure:
         for row in self._conditions.rows[:2]:
             if row.is_boundary and row.point == point:
                 return constant(row.value)
-        return f(point)
+        return f(constant(point))
 
     def _solved(self, bits: int | None = None) -> Minimizer:
         """The last minimizer, or one with at least `bits`."""
         if bits is None and self._minimizer is not None:
             return self._minimizer
         conditions = self._conditions
-        size, order = len(conditions.basis), self.problem.order
-        if size < order:
+        size, free = len(conditions.basis), conditions.free_terms
+        if size < free:
             raise PrecisionError(
                 f"no proof, at the step 'rank': {size} independent conditions cannot fix the "
-                f"{order} terms that the norm leaves free; add data, or lower the order"
+                f"{free} terms that the norm leaves free; add data, or lower the order"
             )
         smooth = sum(len(kernel) == 1 and kernel[0].formula != 0 for kernel in conditions.kernels)
         bits = bits or self._bits + 2 * _SPARE_BITS + _USUAL_BITS_A_ROW * smooth

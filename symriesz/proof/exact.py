@@ -69,10 +69,10 @@ def order_of_zero(function: sp.Expr, variable: sp.Symbol, point: sp.Expr) -> tup
 
 
 def substitute(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """With values for symbols; a quotient 0/0 is taken by l'Hôpital's rule."""
+    """With values for symbols; a smooth quotient 0/0 is taken by l'Hôpital's rule."""
     for symbol, value in values.items():
         found = expression.xreplace({symbol: value})
-        if found.has(*NOT_FINITE):
+        if found.has(*NOT_FINITE) and not expression.has(sp.Abs):
             top, bottom = expression.as_numer_denom()
             order, derivative = order_of_zero(bottom, symbol, value)
             if order_of_zero(top, symbol, value)[0] >= order:

@@ -1,7 +1,8 @@
 """The minimal-norm solution in balls, at one precision.
 
-With y = f⁽ᵐ⁾ and cⱼ = f⁽ʲ⁾(a), Taylor's formula makes each row ∫ w y + Σ Pⱼ cⱼ. The least ‖y‖ has
-y = Σ λᵢ wᵢ, where G λ + P c = g and Pᵀλ = 0, and G is the Gram matrix of the wᵢ.
+With y = f⁽ᵐ⁾, Taylor's formula makes each row ∫ w y + Σ Pⱼ cⱼ, where the free terms cⱼ are f⁽ʲ⁾(a)
+and the extra unknowns. The least ‖y‖ has y = Σ λᵢ wᵢ, where G λ + P c = g and Pᵀλ = 0, and G is the
+Gram matrix of the wᵢ. Derivatives and integrals are in the variable u of the scale.
 """
 
 from bisect import bisect_left
@@ -15,30 +16,48 @@ from symriesz.numeric import balls, taylor
 from symriesz.numeric.balls import Ball
 from symriesz.numeric.holomorphic import constant
 from symriesz.numeric.taylor import Model
-from symriesz.problem.problem import Problem
-from symriesz.proof.exact import sign, step
+from symriesz.proof.exact import T, Unproven, sign, step
 from symriesz.proof.expansion import GUARD_BITS, Expansion
 from symriesz.proof.pieces import Piece, pieces, value_at, without_poles
 from symriesz.proof.rank import relations
-from symriesz.proof.rows import Row, exact_solution, rows_of
+from symriesz.proof.rows import Row, exact_beyond, exact_solution, in_t, rows_of
 from symriesz.proof.tails import tail
+from symriesz.regularization.observations import Observations
 
 
 class Conditions:
     """The exact part of the proof, which serves every precision."""
 
-    def __init__(self, problem: Problem, data: Any) -> None:
-        self.problem = problem
-        self.rows = rows_of(problem, data)
+    def __init__(self, observed: Observations) -> None:
+        self.problem, self.rows = observed.problem, rows_of(observed)
         with step("rank"):
             self.relations = relations(self.rows)
         self.basis = [index for index in range(len(self.rows)) if index not in self.relations]
         self.kernels = [_regular(row.kernel) for row in self.rows]
+        self.u = T if self.problem.scale is None else in_t(self.problem, self.problem.scale)
+        self.free_terms = self.problem.order + len(self.problem.extras)
 
     @cached_property
-    def exact(self) -> list[Piece]:
+    def exact(self) -> list[list[Piece]]:
+        """The exact solution, if it has data to give."""
+        if all(row.value is not None for row in self.rows):
+            return []
         with step("breakpoints"):
-            return _regular(pieces(exact_solution(self.problem), {}, *self.problem.interval.ends))
+            return [_regular(pieces(exact_solution(self.problem), {}, *self.problem.interval.ends))]
+
+    @cached_property
+    def scale(self) -> list[list[Piece]]:
+        """u, whose expansion shows that it has no jump, and du/dt or at order 0 dt/du; or nothing."""
+        if self.u == T:
+            return []
+        ends = self.problem.interval.ends
+        with step("scale"):
+            first, *others = pieces(self.u, {}, *ends)
+            slope = first.formula.diff(T)
+            if others or any(each.formula != 1 for each in pieces(sp.sign(slope), {}, *ends)):
+                raise Unproven(f"{self.u} must be one analytic formula, and be shown to increase")
+            density = slope if self.problem.order else 1 / slope
+            return [without_poles(first), without_poles(Piece(*ends, density))]
 
 
 def _regular(function: Sequence[Piece]) -> list[Piece]:
@@ -49,34 +68,37 @@ class Minimizer:
     """f, as a Taylor model on each panel; `models` is None if `bits` were too few to solve."""
 
     def __init__(self, conditions: Conditions, bits: int) -> None:
-        self.bits, self._problem, rows = bits, conditions.problem, conditions.rows
+        self.bits, self._conditions, rows = bits, conditions, conditions.rows
+        functions = [*conditions.kernels, *conditions.exact, *conditions.scale]
         with self.precision():
-            needs_exact = any(row.value is None for row in rows)
             with step("expansion"):
-                functions = conditions.kernels + ([conditions.exact] if needs_exact else [])
                 points = [row.point for row in rows if row.point is not None]
                 expansion = Expansion(functions, bits, points)
-            self.edges, self.panels = expansion.edges, expansion.panels
+            self.edges, self.panels, models = expansion.edges, expansion.panels, expansion.models
+            self._density = models[-1] if conditions.scale else None
             with step("tails"):
                 tails = [tail(row.tail, bits) if row.tail else balls.ball(0) for row in rows]
             with step("right-hand sides"):
-                data = _least_squares(conditions, self._data(rows, expansion.models, tails))
-            weights = [
-                self._weight(rows[i], expansion.models[i], tails[i]) for i in conditions.basis
-            ]
+                data = _least_squares(conditions, self._data(models, tails))
+                weights = [self._weight(rows[i], models[i], tails[i]) for i in conditions.basis]
             self.models = None if data is None else self._solved(weights, data)
             self._edges = [constant(edge) for edge in self.edges]
 
     def precision(self) -> Any:
         return balls.precision(self.bits + GUARD_BITS)
 
-    def _data(self, rows: list[Row], models: list[list[Model]], tails: list[Ball]) -> list[Ball]:
-        if len(models) == len(rows):
+    def _in_scale(self, models: list[Model]) -> list[Model]:
+        """An integrand for du as one for dt."""
+        if self._density is None:
+            return models
+        return [model.times(density) for model, density in zip(models, self._density)]
+
+    def _data(self, models: list[list[Model]], tails: list[Ball]) -> list[Ball]:
+        rows = self._conditions.rows
+        if not self._conditions.exact:
             return [constant(row.value) for row in rows]
-        problem, beyond = self._problem, balls.ball(0)
-        if problem.interval.half_infinite:
-            beyond = constant(value_at(exact_solution(problem), {}, problem.interval.right))
-        integrals = taylor.products(models[:-1], models[-1:], self.panels)
+        beyond = constant(exact_beyond(self._conditions.problem))
+        integrals = taylor.products(models[: len(rows)], [models[len(rows)]], self.panels)
         return [
             within + each * beyond if row.value is None else constant(row.value)
             for row, (within,), each in zip(rows, integrals, tails)
@@ -84,19 +106,18 @@ class Minimizer:
 
     def _weight(self, row: Row, models: list[Model], tail: Ball) -> tuple[list[Model], list[Ball]]:
         """w and P: the row is integrated m times from the right, a point datum being a step."""
-        reach = 0
-        if row.point is not None:
-            reach = bisect_left(self.edges, 0, key=lambda edge: sign(edge - row.point))
-        moments = []
-        for level in range(self._problem.order):
-            models, total = taylor.integrate(
-                models, self.panels, 0 if level else tail, backwards=True
-            )
+        problem, moments = self._conditions.problem, []
+        for level in range(problem.order):
+            integrand, start = (self._in_scale(models), 0) if level else (models, tail)
+            models, total = taylor.integrate(integrand, self.panels, start, backwards=True)
             if row.point is not None and level == row.derivative:
-                models = [Model.constant(int(index < reach)) for index in range(len(models))]
-                total = balls.ball(1)
+                reach = bisect_left(self.edges, 0, key=lambda edge: sign(edge - row.point))
+                total = constant(
+                    value_at(self._conditions.u, {}, row.point, 1) if level else sp.S.One
+                )
+                models = [Model.constant(total * (index < reach)) for index in range(len(models))]
             moments.append(total)
-        return models, moments
+        return models, moments + [constant(row.extra.get(n, sp.S.Zero)) for n in problem.extras]
 
     def _solved(
         self, weights: list[tuple[list[Model], list[Ball]]], data: list[Ball]
@@ -105,44 +126,50 @@ class Minimizer:
         if not weights:
             return models
         functions, moments = zip(*weights)
-        gram = taylor.products(functions, functions, self.panels)
-        order = self._problem.order
-        system = [[*g, *p] for g, p in zip(gram, moments)]
-        system += [[*column, *[0] * order] for column in zip(*moments)]
-        # Scaled, since the bound of the solve is the same for all unknowns.
-        sizes = [
-            max(balls.log2(row[i]) / 2, *map(balls.log2, moments[i]), -(2**60))
-            for i, row in enumerate(gram)
-        ]
-        scales = [balls.ball(2) ** -round(size) for size in sizes] + [balls.ball(1)] * order
-        found = balls.solve(
-            balls.matrix(
-                [[x * r * c for x, c in zip(row, scales)] for row, r in zip(system, scales)]
-            ),
-            balls.matrix([[x * r] for x, r in zip([*data, *[0] * order], scales)]),
-        )
-        if found is None:
+        weighted = [self._in_scale(function) for function in functions]
+        unknowns = _saddle_point(taylor.products(functions, weighted, self.panels), moments, data)
+        if unknowns is None:
             return None
-        unknowns = [x * scale for x, scale in zip(found.entries(), scales)]
-        for function, multiplier in zip(functions, unknowns):
+        for function, multiplier in zip(weighted, unknowns):
             models = [total.plus(each, multiplier) for total, each in zip(models, function)]
-        for start in reversed(unknowns[len(functions) :]):
-            models = taylor.integrate(models, self.panels, start)[0]
+        starts = unknowns[len(functions) :][: self._conditions.problem.order]
+        for level, start in enumerate(reversed(starts)):
+            integrand = self._in_scale(models) if level else models
+            models = taylor.integrate(integrand, self.panels, start)[0]
         return models
 
-    def __call__(self, point: sp.Expr) -> Ball:
+    def __call__(self, point: Ball) -> Ball:
         """At a point of the interval. At an edge, the ball holds the limits from both sides."""
         assert self.models is not None
         with self.precision():
-            t, found = constant(point), None
-            first = bisect_left(self._edges, True, 1, key=lambda edge: not edge < t) - 1
+            found = None
+            first = bisect_left(self._edges, True, 1, key=lambda edge: not edge < point) - 1
             for index in range(first, len(self.panels)):
-                if self._edges[index] > t:
+                if self._edges[index] > point:
                     break
                 centre, half = self.panels[index]
-                value = self.models[index]((t - centre) / half)
+                value = self.models[index]((point - centre) / half)
                 found = value if found is None else found.union(value)
             return found
+
+
+def _saddle_point(
+    gram: list[list[Ball]], moments: Sequence[list[Ball]], data: list[Ball]
+) -> list[Ball] | None:
+    """λ and c. To find them is to show that the rows are independent, and fix the free terms."""
+    none = [0] * len(moments[0])
+    system = [[*g, *p] for g, p in zip(gram, moments)] + [[*p, *none] for p in zip(*moments)]
+    # Scaled, since the bound of the solve is the same for all unknowns.
+    sizes = [
+        max(balls.log2(row[i]) / 2, *map(balls.log2, moments[i]), -(2**60))
+        for i, row in enumerate(gram)
+    ]
+    scales = [balls.ball(2) ** -round(size) for size in [*sizes, *none]]
+    found = balls.solve(
+        balls.matrix([[x * r * c for x, c in zip(row, scales)] for row, r in zip(system, scales)]),
+        balls.matrix([[x * r] for x, r in zip([*data, *none], scales)]),
+    )
+    return None if found is None else [x * scale for x, scale in zip(found.entries(), scales)]
 
 
 def _least_squares(conditions: Conditions, data: list[Ball]) -> list[Ball] | None:

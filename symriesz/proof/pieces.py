@@ -13,6 +13,12 @@ from symriesz.proof.zeros import zeros
 
 _MOST_PIECES = 500
 _CASES = (sp.Piecewise, sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max, sp.floor, sp.ceiling)
+_REWRITTEN: dict[Any, Callable[..., sp.Expr]] = {
+    sp.frac: lambda z: z - sp.floor(z),
+    sp.Mod: lambda z, period: z - period * sp.floor(z / period),
+    sp.jn: lambda order, z: sp.expand_func(sp.jn(order, z), deep=False),
+    sp.yn: lambda order, z: sp.expand_func(sp.yn(order, z), deep=False),
+}
 Values = Mapping[sp.Symbol, sp.Expr]
 
 
@@ -52,6 +58,12 @@ def value_at(expression: sp.Expr, values: Values, point: sp.Expr, derivative: in
     return substitute(formula.diff(T, derivative) if derivative else formula, {T: point})
 
 
+def _rewritten(expression: sp.Expr) -> sp.Expr:
+    for kind in filter(expression.has, _REWRITTEN):
+        expression = expression.replace(kind, _REWRITTEN[kind])
+    return expression
+
+
 class _Branch:
     """Decides the cases of an expression, for T between two points or at one."""
 
@@ -60,9 +72,9 @@ class _Branch:
         self.inside = left + 1 if right == sp.oo else (left + right) / 2
 
     def of(self, expression: sp.Expr) -> sp.Expr:
-        formula = substitute(self._decided(expression), self.values)
+        formula = substitute(self._decided(_rewritten(expression)), self.values)
         # Values can bring a new case: the root of x² + t² is |t| at x = 0.
-        return self._decided(formula) if formula.has(*_CASES) else formula
+        return self._decided(_rewritten(formula))
 
     def _sign(self, switch: sp.Expr) -> int:
         switch = self.of(switch)
@@ -103,8 +115,10 @@ class _Branch:
         first, *rest = arguments = [self._decided(each) for each in node.args]
         if isinstance(node, sp.Abs) and first.has(sp.I):
             return sp.sqrt(sp.re(first, evaluate=False) ** 2 + sp.im(first, evaluate=False) ** 2)
-        if isinstance(node, sp.Abs | sp.sign):
-            return self._sign(first) * (first if isinstance(node, sp.Abs) else sp.S.One)
+        if isinstance(node, sp.Abs):  # a zero stays written out, since it may be that of a 0/0
+            return self._sign(first) * first or sp.Abs(first)
+        if isinstance(node, sp.sign):
+            return sp.Integer(self._sign(first))
         if isinstance(node, sp.Heaviside):
             return (sp.S.Zero, rest[0], sp.S.One)[self._sign(first) + 1]
         if isinstance(node, sp.floor | sp.ceiling):

@@ -111,6 +111,7 @@ def _constants(rows: Sequence[Row]) -> list[Terms]:
             for index in range(place[left], place[right])
             for shape, factor in _terms(formula).items()
         }
+        | dict(row.extra)
         for row in rows
     ]
 

@@ -17,7 +17,8 @@ pytestmark = pytest.mark.usefixtures("precise")
 
 
 def formula(text):
-    return sr.parse_expression(text).xreplace({sp.Symbol("t"): T})
+    read = sp.sympify if text in FROM_SYMPY else sr.parse_expression
+    return read(text).xreplace({sp.Symbol("t"): T})
 
 
 def holds(ball, value, slack=1e-28):
@@ -37,9 +38,14 @@ UNARY = (
 )
 WITH_ORDER = "expint besselj besseli bessely besselk lowergamma uppergamma polylog beta"
 CALLS = [f"{name}(t)" for name in UNARY.split()] + [f"{n}(4/3, t)" for n in WITH_ORDER.split()]
+CALLS += ["atan2(t, -2)", "atan2(-1, t)", "besselj(2, t)", "2^t"]
+FROM_SYMPY = [
+    "zeta(t)", "li(t)", "digamma(t)", "polygamma(2, t)", "binomial(t, 1/3)", "hyper([], [3/2], t)",
+    "hyper([1/3], [3/2], t)", "hyper([1/3, 1], [3/2], t)",
+]  # fmt: skip
 
 
-@pytest.mark.parametrize("text", [*CALLS, "atan2(t, -2)", "atan2(-1, t)", "besselj(2, t)", "2^t"])
+@pytest.mark.parametrize("text", CALLS + FROM_SYMPY)
 def test_a_function_is_either_refused_or_has_the_real_value_that_sympy_means(text):
     accepted = 0
     for point in map(sp.Rational, ("-5/2", "-1/4", "3/10", "7/4")):

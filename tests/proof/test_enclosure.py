@@ -11,8 +11,10 @@ from support import reference, some_slow
 
 import symriesz as sr
 from symriesz.numeric import balls, taylor
+from symriesz.numeric.holomorphic import constant
 from symriesz.proof import Enclosure
 from symriesz.proof.minimizer import Conditions, Minimizer
+from symriesz.regularization.observations import Observations
 
 pytestmark = pytest.mark.usefixtures("precise")
 ORDERS = json.loads((Path(__file__).parent / "orders.json").read_text())
@@ -28,8 +30,8 @@ def stated(row):
     # With f(b) unknown, the reference has no tail.
     cutoff = named.cutoff if known[1] else None
     domain = named.domain if known[1] else ("t", *named.interval.ends)
-    problem = sr.Problem(named.equations, domain, boundary, named.exact, cutoff=cutoff)
-    problem.order = row.get("order", 2)
+    order = row.get("order", 2)
+    problem = sr.Problem(named.equations, domain, boundary, named.exact, cutoff=cutoff, order=order)
     points = [sp.Rational(each) * named.interval.right for each in row["values"]]
     return problem, points, [mp.mpf(each) for each in row["values"].values()]
 
@@ -64,7 +66,8 @@ def test_references_are_enclosed(name):
 @pytest.mark.parametrize("starved", ["precision", "degree"])
 def test_starving_widens_or_refuses_but_never_excludes(name, starved, monkeypatch):
     problem, points, values = stated(ROWS[name])
-    conditions, best_disc, widths = Conditions(problem, None), taylor.best_disc, []
+    conditions = Conditions(Observations(problem, None, None, None))
+    best_disc, widths = taylor.best_disc, []
     for share in np.linspace(0.05, 1, 20):
         if starved == "degree":
 
@@ -76,7 +79,7 @@ def test_starving_widens_or_refuses_but_never_excludes(name, starved, monkeypatc
         f = Minimizer(conditions, 160 if starved == "degree" else int(160 * share))
         for point, value in zip(points, values) if f.models else ():
             with f.precision():
-                low, high = balls.bounds(f(point))
+                low, high = balls.bounds(f(constant(point)))
             assert low - 1e-44 <= value <= high + 1e-44
             widths.append(high - low)
     assert len(widths) < 60 and max(widths) > 1e-6 and min(widths) < 1e-15
@@ -123,6 +126,45 @@ def test_data_that_contradict_each_other_are_fitted_by_least_squares():
     assert_holds(Enclosure(problem, 30, [Fraction(1, 2), sp.S.One, 9]), "1/4", 0.25)
 
 
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_in_a_scale_the_solution_is_that_of_the_problem_restated_in_its_variable(order):
+    def stated_in(kernel, ends, point, slope, **scale):
+        data = [sr.Equation(kernel, NODES, "1/(1 + x)"), sr.Values([point], [3])]
+        data += [sr.Slopes([point], [slope])] * (order > 1)
+        return sr.Problem(data, ("t", *ends), (1, None), order=order, **scale)
+
+    in_t = stated_in("exp(-x*t)", ("1/4", 4), 2, 5, scale="log")
+    in_u = stated_in("exp(t - x*exp(t))", ("-log(4)", "log(4)"), "log(2)", 10)
+    assert_holds(Enclosure(in_t, 15), 3, Enclosure(in_u, 25)("log(3)")[0], slack=1e-22)
+
+
+def test_at_order_zero_a_scale_weighs_the_kernel():
+    # The least ∫ f²/t with ∫ f = 3 has f = 2t.
+    problem = sr.Problem([sr.Equation("x", [1], [3])], ("t", 1, 2), order=0, scale="log")
+    assert_holds(Enclosure(problem, 30), "3/2", 3)
+
+
+def test_an_extra_unknown_takes_up_its_shape():
+    # The data are those of f = t, which has no norm, and of a baseline of 7.
+    equation = sr.Equation("(x + t)^2", NODES, "x^2/2 + 2*x/3 + 1/4 + 7*x^3", extra={"b": "x^3"})
+    enclosure = Enclosure(on_unit_interval(equation, boundary=(0, None), exact=None), 30)
+    assert_holds(enclosure, "1/4", 0.25)
+    assert enclosure.rank == 4
+
+
+def test_a_spherical_bessel_function_is_enclosed_across_zero():
+    kernels = sp.jn(0, sp.sympify("x - t")), "sinc(x - t)"
+    first, second = (on_unit_interval(sr.Equation(each, [0, "1/2"], 1)) for each in kernels)
+    assert_holds(Enclosure(first, 10), "1/4", Enclosure(second, 15)("1/4")[0], slack=1e-13)
+
+
+def test_complex_data_are_their_two_parts():
+    parts = sr.Equation("cos(x*t)", [1, 2], [1, 3]), sr.Equation("sin(x*t)", [1, 2], [2, -1])
+    expected = Enclosure(on_unit_interval(*parts), 30)("1/3")[0]
+    problem = on_unit_interval(sr.Equation("exp(I*x*t)", [1, 2]))
+    assert_holds(Enclosure(problem, 20, [1 + 2 * sp.I, 3 - sp.I]), "1/3", expected, slack=1e-26)
+
+
 CHECKED = {
     **{name: sr.named_problem(name, 4) for name in sr.problem_names() if name != "heat"},
     "several symbols": on_unit_interval(sr.Equation("exp(x*t)*cos(y*t)", {"x": NODES, "y": "pi"})),
@@ -134,10 +176,18 @@ CHECKED = {
         sr.Slopes([0, "1/2"]),
         boundary=(None, 3),
     ),
+    "a tail that only the data have": sr.Problem(
+        [sr.Equation("exp(-x*t)", NODES)], ("t", 0, "oo"), (1, 0), "1/(1 + t)", cutoff=2
+    ),
+    "a saw": on_unit_interval(sr.Equation(sp.frac(sp.sympify("x + 2*t")), NODES), order=1),
+    "a spectrum": sr.Problem(
+        [sr.Equation("1/(t*(1 + I*x*t))", [1, 10, 100], "2 + 1/(1 + I*x/9)", extra={"R": 1})],
+        ("t", "1/100", 1), (0, 0), scale="log",
+    ),
     "a tail on an unknown end": sr.Problem(
         [sr.Equation("exp(-x*t)", NODES)], ("t", 0, "oo"), (None, None), "1/(1 + t)", cutoff=2
     ),
-}
+}  # fmt: skip
 
 
 @pytest.mark.filterwarnings("ignore::symriesz.errors.SymrieszWarning")
@@ -172,6 +222,7 @@ def test_a_value_of_zero_is_enclosed_relative_to_the_solution():
         (sr.Equation("exp(x*t)", [1, 2], [1, 2], sigma=0.1), "exact data"),
         (sr.Equation("exp(x*t)", [1, 2**0.5], [1, 2]), "exact data"),
         (sr.Equation("abs(t - x*cos(t))", [1]), "breakpoints"),
+        (sr.Equation("sin(abs(x)*t)^2/x^2", [0, 1]), "breakpoints"),
         (sr.Equation("1/sqrt(abs(x - t))", ["1/2"]), "expansion"),
         (sr.Equation("sqrt(t - 2)", [1]), "expansion"),
         (sr.Equation(sp.Function("exp")(sp.Symbol("t")), [1]), "expansion"),
@@ -181,6 +232,12 @@ def test_a_value_of_zero_is_enclosed_relative_to_the_solution():
 def test_what_cannot_be_proven_names_its_step(equation, step):
     with pytest.raises(sr.SymrieszError, match=f"at the step '{step}'"):
         Enclosure(on_unit_interval(equation), 5)("1/3")
+
+
+def test_a_scale_with_a_kink_is_refused():
+    problem = on_unit_interval(sr.Equation("exp(x*t)", NODES), scale="t + max(t, 1/2)")
+    with pytest.raises(sr.PrecisionError, match="at the step 'scale'"):
+        Enclosure(problem, 5)("1/3")
 
 
 def test_without_the_extra_the_refusal_names_it(monkeypatch):
