@@ -19,6 +19,7 @@ from symriesz.errors import (
 
 if TYPE_CHECKING:
     from symriesz import fdem, plots
+    from symriesz.experiments.accuracy import accuracy_table
     from symriesz.experiments.sweeps import sweep
     from symriesz.io.data_file import read_data
     from symriesz.io.problem_file import load_problem
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from symriesz.text.numbers import linspace
 
 _HOMES = {
+    "experiments.accuracy": ["accuracy_table"],
     "experiments.sweeps": ["sweep"],
     "regularization.lcurve": ["lcurve_corner"],
     "solution.solution": ["Solution"],
@@ -50,9 +52,9 @@ _HOMES = {
 __all__ = [
     "Equation", "InputError", "KernelError", "MissingExtraError", "PrecisionError", "Problem",
     "Representer", "RuleError", "Slopes", "Solution", "SymrieszError", "SymrieszWarning", "System",
-    "Values", "__version__", "add_noise", "assemble", "derive", "fdem", "lcurve_corner", "linspace",
-    "load_problem", "named_problem", "parse_expression", "plots", "problem_names", "read_data",
-    "solve", "sweep",
+    "Values", "__version__", "accuracy_table", "add_noise", "assemble", "derive", "fdem",
+    "lcurve_corner", "linspace", "load_problem", "named_problem", "parse_expression", "plots",
+    "problem_names", "read_data", "solve", "sweep",
 ]  # fmt: skip
 
 

@@ -20,7 +20,8 @@ def run(arguments: Namespace) -> None:
         numbers.integer(n, "--n", 2, limits.HIGH_PRECISION_RANK // 2)
     folder = Path(arguments.out) if arguments.out else None
     with executor(arguments.jobs) as pool:
-        results = report.run(names, Settings(seeds, arguments.n, arguments.digits, pool), folder)
+        settings = Settings(seeds, arguments.n, arguments.digits, pool, arguments.prove)
+        results = report.run(names, settings, folder)
     blocks = []
     for findings in results:
         blocks += [getattr(table, arguments.format)() for table in findings.tables]

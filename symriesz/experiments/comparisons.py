@@ -28,6 +28,10 @@ class Discretized(NamedTuple):
     offset: Any = 0.0
 
 
+def exact_on(problem: Problem, points: np.ndarray) -> np.ndarray:
+    return Family(problem.exact, problem.interval.t).rough(binary(points)).value[0]
+
+
 def _cells(left: float, right: float, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Gauss points in each of `count` equal cells, and the weights of one cell."""
     rule, width = gauss_rule(_GAUSS_ORDER, DOUBLE), (right - left) / count
@@ -126,16 +130,20 @@ class InDoubles:
     """The Gram matrix formed and decomposed in doubles, keeping its positive eigenvalues."""
 
     def __init__(self, system: System) -> None:
-        self._samples = system.precisions.cheapest()
-        gram = gram_matrix(self._samples).entries().astype(float)
-        self.condition = float(np.linalg.cond(gram))
-        values, vectors = np.linalg.eigh(gram)
-        self.values, self.vectors = values[values > 0], vectors[:, values > 0]
+        self._samples = samples = system.precisions.cheapest()
+        self._gram = gram_matrix(samples).entries().astype(float)
+        self._free = samples.free.astype(float)
+        # The combinations of the data that no free term reaches: without any, the data themselves.
+        beside = np.linalg.qr(self._free, mode="complete")[0][:, self._free.shape[1] :]
+        values, vectors = np.linalg.eigh(beside.T @ self._gram @ beside)
+        self.values, self.vectors = values[values > 0], beside @ vectors[:, values > 0]
 
-    def solve(self, data: np.ndarray, points: np.ndarray) -> np.ndarray:
-        samples = self._samples
-        coefficients = self.vectors @ (self.vectors.T @ (data - samples.base_data) / self.values)
+    def solve(self, data: np.ndarray | None, points: np.ndarray) -> np.ndarray:
+        """For `data`, or else for the problem's own."""
+        samples, shapes = self._samples, self._samples.space.shapes
+        shifted = (stated_data(samples) if data is None else data) - samples.base_data
+        coefficients = self.vectors @ (self.vectors.T @ shifted / self.values)
+        free = np.linalg.lstsq(self._free, shifted - self._gram @ coefficients, rcond=None)[0]
+        ends = samples.base + free[: len(shapes)] @ shapes
         top = samples.combine(coefficients[None, :])
-        return Functions(samples.space, samples.mesh, top, samples.base[None, :]).at_floats(points)[
-            0
-        ]
+        return Functions(samples.space, samples.mesh, top, ends[None, :]).at_floats(points)[0]

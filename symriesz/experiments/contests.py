@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symriesz import plots
+from symriesz.display.digits import scientific
+from symriesz.display.table import Table
 from symriesz.experiments import comparisons
-from symriesz.experiments.accuracy import exact_on, scientific
 from symriesz.experiments.findings import Findings, Settings, Verdict, spread
 from symriesz.experiments.noisy import SPREAD_NOTE
 from symriesz.experiments.sweeps import errors, noisy_data
-from symriesz.experiments.table import Table
 from symriesz.models.catalog import add_noise, named_problem
 from symriesz.solution.solution import Solution
 from symriesz.solution.system import System, assemble
@@ -37,7 +37,7 @@ class _Contest:
         seeds: int,
     ) -> None:
         self.label, self.points = label, discrete.points
-        truth = exact_on(system.problem, discrete.points)
+        truth = comparisons.exact_on(system.problem, discrete.points)
         self.draws = [
             _Draw(
                 system.solve(noisy_data(system, delta, seed, shifted=True)[0], rule="best"),

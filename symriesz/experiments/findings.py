@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from enum import StrEnum
 from typing import Any
 
 import numpy as np
 
-from symriesz.experiments.accuracy import scientific
-from symriesz.experiments.table import Table
+from symriesz.display.digits import scientific
+from symriesz.display.table import Table
 
 
 @dataclass(frozen=True)
@@ -17,18 +18,30 @@ class Settings:
     sizes: Sequence[int] | None = None
     digits: int | None = None
     executor: Executor | None = None
+    prove: bool = False
+
+
+class Outcome(StrEnum):
+    AGREES = "Agrees"
+    BETTER = "Better than the paper"
+    CONTRADICTS = "Contradicts the paper"
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """`holds` is computed from the figures in `finding`."""
+    """`holds` is computed from the figures in `finding`; `otherwise` is what it means if not."""
 
     claim: str
     finding: str
     holds: bool
+    otherwise: Outcome = Outcome.CONTRADICTS
+
+    @property
+    def outcome(self) -> Outcome:
+        return Outcome.AGREES if self.holds else self.otherwise
 
     def __str__(self) -> str:
-        return f"{'Agrees' if self.holds else 'Differs'}. Paper: {self.claim} Here: {self.finding}"
+        return f"{self.outcome}. Paper: {self.claim} Here: {self.finding}"
 
 
 @dataclass(frozen=True)

@@ -1,23 +1,20 @@
-"""The paper's experiments on exact data: representers, orthonormal functions and accuracy."""
+"""The paper's experiments on exact data: its representers and orthonormal functions."""
 
 from typing import Any
 
-import mpmath
 import numpy as np
 
 from symriesz import plots
-from symriesz.experiments.accuracy import QUOTED, TITLES, accuracy_table, scientific
+from symriesz.display.digits import scientific
+from symriesz.display.table import Table
 from symriesz.experiments.comparisons import InDoubles
-from symriesz.experiments.findings import Findings, Settings, Verdict
-from symriesz.experiments.table import Table
+from symriesz.experiments.findings import Findings, Outcome, Settings, Verdict
 from symriesz.models.catalog import named_problem
 from symriesz.problem.equations import Equation
 from symriesz.problem.problem import Problem
 from symriesz.solution.solution import Solution
 from symriesz.solution.system import assemble, solve
 from symriesz.text.numbers import linspace
-
-_QUOTED_CONDITIONS = {5: 2.2e18, 10: 6.9e32, 20: 1.1e19}
 
 
 def _illustrated() -> dict[str, Problem]:
@@ -122,6 +119,7 @@ def orthonormal(_: Settings) -> Findings:
             claim,
             f"in high precision they are orthonormal to {scientific(worst, 1)}.",
             worst > 1e-3,
+            Outcome.BETTER,
         )
     )
 
@@ -146,69 +144,3 @@ def orthonormal(_: Settings) -> Findings:
         (2, 2),
         draw,
     )
-
-
-def accuracy(name: str, settings: Settings) -> Findings:
-    table = accuracy_table(name, settings.sizes, settings.digits, settings.executor)
-
-    def draw(axes: Any) -> None:
-        for row in table.rows:
-            f = solve(named_problem(name, int(row[0])), digits=settings.digits or 42)
-            plots.solution(f, axes[0], label=f"n = {row[0]}")
-            plots.error(f, axes[1], label=f"n = {row[0]}")
-
-    verdicts = {"tp1": _tp1_verdicts, "tp2": _tp2_verdicts}.get(name, lambda _: [])(table)
-    return Findings(f"{TITLES[name]} without noise", [table], verdicts, (1, 2), draw)
-
-
-def _column(table: Table, name: str) -> dict[int, float]:
-    index = table.header.index(name)
-    return {int(row[0]): float(row[index].lstrip("<")) for row in table.rows}
-
-
-def _listed(values: dict[int, float]) -> str:
-    return ", ".join(f"{scientific(value, 2)} (n = {n})" for n, value in values.items())
-
-
-def _tp1_verdicts(table: Table) -> list[Verdict]:
-    errors, ranks = _column(table, "Riesz (double)"), _column(table, "rank")
-    conditions = {}
-    for n in [each for each in _QUOTED_CONDITIONS if each in errors]:
-        values = assemble(named_problem("tp1", n)).eigenvalues
-        conditions[n] = float(mpmath.fdiv(values[0], values[-1]))
-    limited = "No precision removes them, since f'' = 2 at the ends, where every eta'' vanishes."
-    return [
-        Verdict(
-            "the errors are small without regularization.",
-            f"they are {_listed(errors)}. {limited}",
-            max(errors.values()) < 1e-2,
-        ),
-        Verdict(
-            f"the condition numbers are {_listed(_QUOTED_CONDITIONS)}.",
-            "the rank is n + 1, so the matrix is singular; "
-            f"its nonzero eigenvalues span {_listed(conditions)}.",
-            all(rank == 2 * n for n, rank in ranks.items()),
-        ),
-    ]
-
-
-def _tp2_verdicts(table: Table) -> list[Verdict]:
-    sizes = [n for n in QUOTED if n in _column(table, "n")]
-    verdicts = []
-    for position, name in (
-        (0, "Galerkin (ours)"),
-        (1, "Riesz (double)"),
-        (1, "Riesz (high precision)"),
-    ):
-        quoted, ours = (
-            {n: QUOTED[n][position] for n in sizes},
-            {n: _column(table, name)[n] for n in sizes},
-        )
-        alike = all(0.1 < ours[n] / quoted[n] < 10 for n in sizes)
-        claim = f"the {name.split()[0]} errors are {_listed(quoted)}."
-        finding = (
-            f"{name} gives {_listed(ours)}: "
-            f"{'each' if alike else 'not each'} within a factor of 10."
-        )
-        verdicts.append(Verdict(claim, finding, alike))
-    return verdicts if sizes else []

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 
 from symriesz import plots
+from symriesz.display.digits import scientific
+from symriesz.display.table import Table
 from symriesz.errors import RuleError
-from symriesz.experiments.accuracy import scientific
 from symriesz.experiments.comparisons import InDoubles
 from symriesz.experiments.findings import Findings, Settings, Verdict, spread
 from symriesz.experiments.sweeps import Trial, errors, exact_values, noisy_data, sweep
-from symriesz.experiments.table import Table
 from symriesz.models.catalog import named_problem
 from symriesz.solution.solution import Solution
 from symriesz.solution.system import assemble

@@ -7,20 +7,20 @@ from pathlib import Path
 
 from symriesz.display.figures import new_figure, save_figure
 from symriesz.errors import InputError, MissingExtraError, collecting_doubts, warn
-from symriesz.experiments import contests, noise_free, noisy
-from symriesz.experiments.findings import Findings, Settings
+from symriesz.experiments import contests, noise_free, noisy, paper_tables
+from symriesz.experiments.findings import Findings, Outcome, Settings
 from symriesz.progress import track
 from symriesz.text.writing import check_writable, write_text
 
 EXPERIMENTS: dict[str, Callable[[Settings], Findings]] = {
     "representers": noise_free.representers,
     "orthonormal": noise_free.orthonormal,
-    "tp1": partial(noise_free.accuracy, "tp1"),
+    "tp1": partial(paper_tables.accuracy, "tp1"),
     "tp1-noisy": partial(noisy.artificial, "tp1"),
-    "tp2": partial(noise_free.accuracy, "tp2"),
+    "tp2": partial(paper_tables.accuracy, "tp2"),
     "tp2-noisy": partial(noisy.artificial, "tp2"),
     "galerkin": contests.galerkin,
-    "fdem1": partial(noise_free.accuracy, "fdem1"),
+    "fdem1": partial(paper_tables.accuracy, "fdem1"),
     "fdem1-noisy": noisy.smooth_profile,
     "splines": contests.splines,
     "fdem2": partial(noisy.rough_profile, "fdem2"),
@@ -78,12 +78,20 @@ def run(names: Sequence[str], settings: Settings, folder: Path | None = None) ->
 
 
 def _differences(results: Sequence[Findings]) -> str:
-    verdicts = [(findings.title, verdict) for findings in results for verdict in findings.verdicts]
-    differing = [
-        f"- *{title}.* Paper: {v.claim} Here: {v.finding}" for title, v in verdicts if not v.holds
+    found: dict[Outcome, list[str]] = {outcome: [] for outcome in Outcome}
+    for findings in results:
+        for v in findings.verdicts:
+            found[v.outcome].append(f"- *{findings.title}.* Paper: {v.claim} Here: {v.finding}")
+    agreeing, better, contradicting = map(len, found.values())
+    lines = [
+        "## Where the results differ",
+        "",
+        f"{agreeing} of {agreeing + better + contradicting} claims hold as stated. Results better "
+        f"than the paper's: {better}. Results that contradict it: {contradicting}.",
     ]
-    summary = f"{len(verdicts) - len(differing)} of {len(verdicts)} claims hold as stated."
-    return "\n".join(["## Where the results differ", "", summary, "", *differing, ""])
+    for outcome in filter(found.get, (Outcome.BETTER, Outcome.CONTRADICTS)):
+        lines += ["", f"### {outcome}", "", *found[outcome]]
+    return "\n".join([*lines, ""])
 
 
 def _section(name: str, findings: Findings, folder: Path, plotted: bool) -> str:

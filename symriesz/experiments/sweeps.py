@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symriesz.errors import InputError, RuleError, collecting_doubts
+from symriesz.experiments.comparisons import exact_on
 from symriesz.models.catalog import add_noise, named_problem
-from symriesz.numeric.inputs import binary
-from symriesz.numeric.lambdified import Family
 from symriesz.problem.problem import Problem
 from symriesz.progress import showing, track
 from symriesz.solution.solution import Solution
@@ -94,7 +93,7 @@ def exact_values(problem: Problem, count: int = _ERROR_POINTS) -> tuple[np.ndarr
     if problem.exact is None:
         raise InputError("errors need a problem with an exact solution")
     t = np.linspace(float(domain.left), float(domain.right), 2 * count + 1)[1::2]
-    return t, Family(problem.exact, domain.t).rough(binary(t)).value[0]
+    return t, exact_on(problem, t)
 
 
 def errors(values: np.ndarray, truth: np.ndarray) -> tuple[float, float]:

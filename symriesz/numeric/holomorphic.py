@@ -54,7 +54,8 @@ _NAMES = {
     "none": "exp sin cos tan cot sec csc sinh cosh tanh coth sech csch sinc erf erfc erfi gamma "
     "zeta Si:si Shi:shi airyai:airy_ai airybi:airy_bi fresnels:fresnel_s fresnelc:fresnel_c",
     "up to 0": "log loggamma:lgamma polygamma Ci:ci Chi:chi expint besselj:bessel_j "
-    "besseli:bessel_i bessely:bessel_y besselk:bessel_k lowergamma:gamma_lower uppergamma:gamma_upper",
+    "besseli:bessel_i bessely:bessel_y besselk:bessel_k lowergamma:gamma_lower "
+    "uppergamma:gamma_upper",
     "imaginary axis": "Ei:ei",
     "up to 1": "acosh",
     "up to -1/e": "LambertW:lambertw",

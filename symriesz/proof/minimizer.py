@@ -47,7 +47,7 @@ class Conditions:
 
     @cached_property
     def scale(self) -> list[list[Piece]]:
-        """u, whose expansion shows that it has no jump, and du/dt or at order 0 dt/du; or nothing."""
+        """Unless u is t: u, whose expansion rules out a jump, and du/dt; at order 0, dt/du."""
         if self.u == T:
             return []
         ends = self.problem.interval.ends

@@ -27,7 +27,7 @@ from symriesz.solution.function import Curves
 from symriesz.solution.posterior import Probe
 from symriesz.text import numbers
 
-_STRETCHES = (1, 1.5, 3, 6)
+STRETCHES = (1, 1.5, 3, 6)
 
 
 class Integral:
@@ -65,8 +65,8 @@ class Integral:
             return total
         own = resolve([family], edges_for([family], self._inside, arithmetic), arithmetic).mesh
         before = None
-        for stretch in _STRETCHES:
-            mesh = Mesh(_overlaid(own.panels, curves.panels, stretch, arithmetic), arithmetic)
+        for stretch in STRETCHES:
+            mesh = Mesh(overlaid(own.panels, curves.panels, stretch, arithmetic), arithmetic)
             weights = family(mesh.points, arithmetic, arithmetic.magnitude(mesh.weights))[0]
             weights, points = weights * mesh.weights, mesh.points.at(arithmetic).value
             if isinstance(arithmetic, Multiple):
@@ -106,7 +106,7 @@ class Integral:
         return gram_matrix(sample(Rows(alone), DOUBLE)).entries()[0]
 
 
-def _overlaid(
+def overlaid(
     first: Sequence[Panel], second: Sequence[Panel], stretch: float, arithmetic: Arithmetic
 ) -> list[Panel]:
     """Panels over the reach of `first`, for products of what the two lists resolve."""

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from mpmath.libmp import BACKEND
 
-from symriesz.experiments.table import Table
+from symriesz.display.table import Table
 from symriesz.numeric import accelerator, formula, gauss, series
 
 REFERENCE = Path(__file__).parents[1] / "reference"

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 
 from symriesz._version import __version__
 
-_COMMANDS = ("derive", "solve", "reproduce", "sweep", "fdem")
+_COMMANDS = ("derive", "solve", "table", "reproduce", "sweep", "fdem")
 _OPTION = re.compile(r"--.*|-h", re.DOTALL)
 
 

@@ -13,6 +13,7 @@ def declare(add: Any) -> None:
     )  # fmt: skip
     add("--n", nargs="+", type=int, action="extend", help="the sizes in noise-free tables")
     add("--digits", type=int, help="correct digits in noise-free tables")
+    add("--prove", action="store_true", help="enclose their maximum errors in ball arithmetic")
     add("--seeds", type=int, default=40, help="noise draws (default 40)")
     add("--format", choices=("text", "csv", "latex"), default="text")
     add("--out", metavar="DIR", help="write a report with tables and figures")
