@@ -65,7 +65,8 @@ class Double:
         return np.array([self.number(value) for value in values], dtype=float)
 
     def cast(self, values: np.ndarray) -> np.ndarray:
-        return np.asarray(values).astype(float)
+        with np.errstate(all="ignore"):  # see `elementwise`
+            return np.asarray(values).astype(float)
 
     def zeros(self, shape: int | tuple[int, ...]) -> np.ndarray:
         return np.zeros(shape)
@@ -179,7 +180,9 @@ DOUBLE = Double()
 
 
 def elementwise(function: Any, *arrays: Any) -> Any:
-    return np.frompyfunc(function, len(arrays), 1)(*arrays)
+    # A nan or a huge number trips the processor's flags, which some NumPys then report as ours.
+    with np.errstate(all="ignore"):
+        return np.frompyfunc(function, len(arrays), 1)(*arrays)
 
 
 def row_exponents(magnitudes: np.ndarray) -> np.ndarray:

@@ -122,7 +122,7 @@ def apply(name: str, arguments: Sequence[np.ndarray], arithmetic: Arithmetic) ->
     values = special(*arguments) if special else np.full(arguments[0].shape, np.nan)
     if (left := np.isnan(values)).any():
         wide = [_FOR_DOUBLES.cast(each[left]) for each in arguments]
-        values[left] = apply(name, wide, _FOR_DOUBLES).astype(float)
+        values[left] = arithmetic.cast(apply(name, wide, _FOR_DOUBLES))
     return values
 
 
