@@ -29,10 +29,15 @@ _SENTINELS = 3
 _EDGE_FACTOR = 10
 _HALVINGS_BEFORE_MAPPING = 4
 _ROWS_PER_STEP = 16
+# Samples in doubles may lose this many bits to special functions; their mass then tells of it.
+_DOUBLE_SLACK = 10
 
 
 class Sampled(NamedTuple):
-    """Samples of each family on `mesh`, and log2 of the integral of each function's modulus."""
+    """Samples of each family on `mesh`, and log2 of each function's mass.
+
+    That is the integral of its modulus, or more if the samples err by more than the target of it.
+    """
 
     mesh: Mesh
     samples: list[np.ndarray]
@@ -142,10 +147,15 @@ class _Refiner:
         families = list(stack.families)
         if isinstance(arithmetic, Multiple) and len(mesh.weights) > 500:
             families = [part for family in families for part in _in_steps(family)]
-        samples = np.vstack([
-            family(mesh.points, arithmetic, log_weights) for family in track(families, "sampling")
-        ])  # fmt: skip
-        masses = arithmetic.magnitude(samples) + log_weights
+        slack = 0 if isinstance(arithmetic, Multiple) else _DOUBLE_SLACK
+        found = [
+            family.bounded(mesh.points, arithmetic, log_weights, slack)
+            for family in track(families, "sampling")
+        ]
+        samples, _, errors = map(np.vstack, zip(*found))
+        sizes = arithmetic.magnitude(samples)
+        masses = np.fmax(sizes, errors + arithmetic.target, where=sizes > -np.inf, out=sizes)
+        masses += log_weights
         leaves = []
         for panel, columns in zip(panels, mesh.slices):
             block, jacobian = samples[:, columns], mesh.jacobian[columns]

@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symriesz.numeric.functions import SINGULAR_AT_ONE
 from symriesz.numeric.inputs import binary
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.roots import derivative, zeros
@@ -19,6 +18,11 @@ GENERAL_POWER = 12
 _SINGULAR_AT_ZERO = (
     sp.log, sp.Ei, sp.expint, sp.Ci, sp.Chi, sp.besselk, sp.bessely, sp.uppergamma, sp.lowergamma,
 )  # fmt: skip
+_SINGULAR_AT_ONE = (
+    sp.acosh, sp.asech, sp.li, sp.polylog, sp.elliptic_k, sp.elliptic_e, sp.elliptic_f,
+    sp.elliptic_pi,
+)  # fmt: skip
+_SINGULAR_AT_BOTH_ONES = (sp.asin, sp.acos, sp.atanh, sp.acoth, sp.asec, sp.acsc, sp.erfinv)
 # These can change so fast that no Gauss point notices; a rational peak shows in its flanks.
 _STEEP = (sp.exp, sp.cosh, sp.sech, sp.tanh, sp.erf, sp.erfc)
 _NARROW = 7  # a peak under 2**-7 of the interval gets edges of its own
@@ -77,7 +81,9 @@ def _switches(node: Any, t: sp.Symbol, nested: bool) -> Iterator[tuple[sp.Expr, 
         yield last, general
     elif isinstance(node, sp.besselj | sp.besseli) and not node.order.is_integer:
         yield last, node.order
-    elif type(node).__name__ in SINGULAR_AT_ONE:
+    elif isinstance(node, _SINGULAR_AT_ONE):
+        yield last - 1, general
+    elif isinstance(node, _SINGULAR_AT_BOTH_ONES):
         yield from ((last - 1, general), (last + 1, general))
     elif node.is_Pow and not node.exp.is_Integer:
         yield node.base, general if node.exp.has(t) else node.exp

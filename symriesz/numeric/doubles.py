@@ -49,7 +49,7 @@ def _by_order(whole: float, otherwise: float) -> Callable[..., np.ndarray]:
 
 
 def _counts(order: np.ndarray) -> np.ndarray:
-    return np.clip(np.nan_to_num(order), 0, 100).astype(int)
+    return np.fmin(np.fmax(order, 0), 100).astype(int)
 
 
 def _counted(order: np.ndarray, z: np.ndarray) -> np.ndarray:

@@ -9,7 +9,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
-from symriesz.numeric import doubles, transcendents
+from symriesz.numeric import arb, doubles, transcendents
 from symriesz.numeric.arithmetic import Arithmetic, Multiple, elementwise
 from symriesz.numeric.mpfr import Mpfr
 
@@ -86,10 +86,6 @@ REWRITTEN: dict[Any, Callable[..., sp.Basic]] = {
 KNOWN = {*EVALUATED, "floor"} | {
     kind.__name__ for kind in REWRITTEN if issubclass(kind, sp.Function)
 } - {"Heaviside", "Mod"}
-SINGULAR_AT_ONE = {
-    "asin", "acos", "acosh", "atanh", "acoth", "asec", "acsc", "asech", "erfinv", "li",
-    "elliptic_k", "elliptic_e", "elliptic_f", "elliptic_pi", "polylog",
-}  # fmt: skip
 
 # Past 2**_HUGE, exponentials have exponents too long to store, and series do not finish.
 _HUGE, _HUGE_ANGLE = 50, 100_000
@@ -106,6 +102,12 @@ _MOST_LOST = 50_000  # bits; to make up for more would take minutes
 _FOR_DOUBLES = Multiple(72, 53)
 
 
+def is_costly(expression: sp.Basic) -> bool:
+    """Whether it has special functions, which are a thousand times slower beyond doubles."""
+    names = {type(node).__name__ for node in expression.atoms(sp.Function)}
+    return not (names & EVALUATED) <= doubles.ELEMENTARY.keys()
+
+
 def apply(name: str, arguments: Sequence[np.ndarray], arithmetic: Arithmetic) -> np.ndarray:
     """Evaluate elementwise; nan where the value is not real and finite."""
     if isinstance(arithmetic, Mpfr):
@@ -117,11 +119,10 @@ def apply(name: str, arguments: Sequence[np.ndarray], arithmetic: Arithmetic) ->
         return elementwise(_scalar_function(name, arithmetic.context), *arguments)
     if name in doubles.ELEMENTARY:
         return doubles.ELEMENTARY[name](*arguments)
-    arguments = np.broadcast_arrays(*arguments)
-    special = doubles.SPECIAL.get(name)
-    values = special(*arguments) if special else np.full(arguments[0].shape, np.nan)
+    special, shape = doubles.SPECIAL.get(name), np.broadcast(*arguments).shape
+    values = special(*arguments) if special else np.full(shape, np.nan)
     if (left := np.isnan(values)).any():
-        wide = [_FOR_DOUBLES.cast(each[left]) for each in arguments]
+        wide = [_FOR_DOUBLES.cast(np.broadcast_to(each, shape)[left]) for each in arguments]
         values[left] = arithmetic.cast(apply(name, wide, _FOR_DOUBLES))
     return values
 
@@ -149,6 +150,8 @@ def _scalar_function(name: str, context: Any) -> Callable[..., Any]:
                 return nan if position else real(_AT_INFINITY.get(name, (nan, nan))[1 - sign])
         if is_complex and is_complex(*values):
             return nan
+        if (result := arb.value(name, values, context)) is not None:
+            return result
         try:
             if loss and (lost := int(loss(*values))) > 0:
                 with context.extraprec(lost):

@@ -14,12 +14,14 @@ import sympy as sp
 from symriesz import limits
 from symriesz.errors import KernelError, PrecisionError
 from symriesz.numeric.arithmetic import DOUBLE, Arithmetic, Multiple, bits_for, to_fraction
-from symriesz.numeric.bounded import Bounded, Run
+from symriesz.numeric.bounded import Bounded, Run, rounded
 from symriesz.numeric.formula import formula
+from symriesz.numeric.functions import is_costly
 from symriesz.numeric.inputs import COLUMN, ROW, Constants, Exact, Offsets, numbers
 from symriesz.numeric.mpfr import Mpfr, gmpy2
 
 _CHUNK_ENTRIES = 100_000
+_FEW = 300  # entries, whose special functions take a tenth of a second in multiple precision
 _MOST_BITS = 4 * bits_for(limits.WORKING_DIGITS)
 _NEGLIGIBLE_DOUBLE = -1000.0
 _NO_VARIABLE = sp.Dummy("t")
@@ -64,19 +66,26 @@ class Family:
         Each entry is correct relative to itself or, given log2 of the weights that the entries
         will be summed with, relative to the largest weighted entry of its row.
         """
+        return self.bounded(points, arithmetic, log_weights).value
+
+    def bounded(
+        self, points: Exact, arithmetic: Arithmetic, log_weights: np.ndarray | None, slack: int = 0
+    ) -> Bounded:
+        """The same with the errors, which may be `slack` bits larger if that saves much time."""
         step = max(1, _CHUNK_ENTRIES // len(points))
         if len(self) > step:
-            chunks = np.array_split(np.arange(len(self)), -(-len(self) // step))
-            return np.vstack([self.take(rows)(points, arithmetic, log_weights) for rows in chunks])
-        found, unsettled = _settle(self, points, arithmetic, log_weights)
+            chunks = map(self.take, np.array_split(np.arange(len(self)), -(-len(self) // step)))
+            parts = [chunk.bounded(points, arithmetic, log_weights, slack) for chunk in chunks]
+            return Bounded(*map(np.vstack, zip(*parts)))
+        found, unsettled = _settle(self, points, arithmetic, log_weights, slack)
         if _is_out_of_domain(self, points, undefined := np.isnan(found.size)):
             raise _undefined(self, points, undefined, _NOT_REAL)
         for rows, columns in _blocks(unsettled):
-            limit = _limit(self.take(rows), points.take(columns), arithmetic)
-            found.value[np.ix_(rows, columns)] = arithmetic.cast(limit)
+            limit = arithmetic.cast(_limit(self.take(rows), points.take(columns), arithmetic))
+            found.put(np.ix_(rows, columns), rounded(limit, arithmetic))
         if found.value.dtype == float and not np.isfinite(found.value).all():
             raise PrecisionError(f"{self.expression} overflows double precision; pass digits=")
-        return found.value
+        return found
 
     def rough(self, points: Exact, arithmetic: Arithmetic = DOUBLE) -> Bounded:
         """A single pass, with nan where the expression is not real and finite."""
@@ -121,12 +130,20 @@ def _pass(
 
 
 def _settle(
-    family: Family, points: Exact, arithmetic: Arithmetic, log_weights: np.ndarray | None
+    family: Family,
+    points: Exact,
+    arithmetic: Arithmetic,
+    log_weights: np.ndarray | None,
+    slack: int = 0,
 ) -> tuple[Bounded, np.ndarray]:
     """The values, and a mask of those that are not numbers at any precision."""
     found = _pass(family, points, arithmetic)
     bits, strict, spans = arithmetic.bits, True, [0.0]
-    while (doubtful := _doubtful(found, arithmetic, log_weights)).any():
+    if slack and not (
+        is_costly(family.expression) and _doubtful(found, arithmetic, log_weights).sum() > _FEW
+    ):
+        slack = 0
+    while (doubtful := _doubtful(found, arithmetic, log_weights, slack)).any():
         if not strict:
             numeric = doubtful & (found.error < np.inf) & ~np.isnan(found.size)
             if (numeric & ((found.error > -bits / 4) | (2 * max(spans) > bits))).any():
@@ -178,9 +195,9 @@ def _beside(
 
 
 def _limit(family: Family, points: Exact, arithmetic: Arithmetic) -> np.ndarray:
-    if len(family) * len(points) > 1:
-        first = np.array([0])
-        _limit(family.take(first), points.take(first), arithmetic)  # to refuse quickly
+    first = np.array([0])
+    if _is_pole(family.take(first), points.take(first)):
+        raise _undefined(family, points, np.ones((1, 1), dtype=bool), _NOT_REAL)
     wide = Multiple.holding(arithmetic.target)
     result = wide.zeros((len(family), len(points)))
     known = np.zeros(result.shape, dtype=bool)
@@ -195,6 +212,21 @@ def _limit(family: Family, points: Exact, arithmetic: Arithmetic) -> np.ndarray:
     if not known.all():
         raise _undefined(family, points, ~known, _NOT_REAL)
     return result
+
+
+def _is_pole(family: Family, point: Exact) -> bool:
+    """Whether a function has no value, or still grows, nearer than any number in it, all around."""
+    depth = 40 + 2 * int(min(family.span(point), 1000))
+    wide = Multiple(2 * depth + 96, 53)
+    for side in _SIDES:
+        far, near = (
+            _pass(*_beside(family, point, side, each), wide, strict=False)
+            for each in (depth, 2 * depth)
+        )
+        grows = near.error < near.size - 8 and abs(near.value) > abs(far.value) * 1.25
+        if not (grows or np.isnan(far.size)):
+            return False
+    return True
 
 
 def _approach(
@@ -231,13 +263,15 @@ def _blocks(mask: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         yield np.array(rows), np.flatnonzero(mask[rows[0]])
 
 
-def _doubtful(found: Bounded, arithmetic: Arithmetic, log_weights: np.ndarray | None) -> np.ndarray:
+def _doubtful(
+    found: Bounded, arithmetic: Arithmetic, log_weights: np.ndarray | None, slack: int = 0
+) -> np.ndarray:
     with np.errstate(invalid="ignore"):
         scale = found.size
         if log_weights is not None:
             reliable = np.where(found.error < found.size - 2, found.size + log_weights, -np.inf)
             scale = reliable.max(axis=1, keepdims=True) - log_weights
-        allowed = scale - arithmetic.target
+        allowed = scale - arithmetic.target + slack
         if not isinstance(arithmetic, Multiple):
             allowed = np.maximum(allowed, _NEGLIGIBLE_DOUBLE)
         return ~(found.error <= allowed) | np.isnan(found.size)

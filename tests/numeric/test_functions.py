@@ -6,7 +6,7 @@ from definitions import DEFINITIONS, NOT_REAL
 from support import some_slow
 
 from symriesz.errors import KernelError
-from symriesz.numeric import doubles, functions, lambdified
+from symriesz.numeric import arb, doubles, functions, lambdified
 from symriesz.numeric.arithmetic import DOUBLE, Multiple, bits_for, to_mpf
 from symriesz.numeric.inputs import Constants, binary
 from symriesz.numeric.lambdified import Family
@@ -34,11 +34,12 @@ def at(name, texts):
 
 
 def arithmetics(monkeypatch):
-    """Double precision, MPFR where it is installed, and mpmath."""
+    """Double precision, MPFR and Arb where they are installed, and mpmath."""
     yield DOUBLE, 12
     yield PRECISE, 26
     with monkeypatch.context() as patch:
         patch.setattr(lambdified, "gmpy2", None)
+        patch.setattr(arb, "flint", None)
         yield PRECISE, 26
 
 
@@ -57,7 +58,7 @@ def test_a_function_is_its_definition(name, monkeypatch):
                 assert abs(found - expected) <= abs(expected) / 10**digits, (texts, arithmetic)
 
 
-@pytest.mark.parametrize("name", some_slow(NOT_REAL, NOT_REAL.keys() - BY_INTEGRALS))
+@pytest.mark.parametrize("name", NOT_REAL)
 def test_what_is_not_real_is_refused(name, monkeypatch):
     z = sp.Symbol("z")
     for texts in NOT_REAL[name]:
@@ -100,7 +101,8 @@ def test_scipy_stays_within_the_error_that_is_charged_to_it(name, count):
         ("lerchphi", ["-1.00000000000003", "2", "3.0000000000001"]),
     ],
 )
-def test_no_bit_is_lost_where_mpmath_alone_loses_many(name, texts):
+def test_no_bit_is_lost_where_mpmath_alone_loses_many(name, texts, monkeypatch):
+    monkeypatch.setattr(arb, "flint", None)
     narrow, wide = Multiple(128, 100), Multiple(320, 100)
     arguments = [narrow.array([float(text)]) for text in texts]
     found = wide.cast(functions.apply(name, arguments, narrow))

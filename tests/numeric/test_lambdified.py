@@ -36,7 +36,13 @@ def test_cancellation_loses_no_digit(node, arithmetic, digits):
 
 @pytest.mark.parametrize(
     ("formula", "limit"),
-    [(sp.sin(x - t) / (x - t), 1), ((x - t) * sp.log(sp.Abs(x - t)) + 2, 2), (x**x + t, 1)],
+    [
+        (sp.sin(x - t) / (x - t), 1),
+        ((x - t) * sp.log(sp.Abs(x - t)) + 2, 2),
+        (x**x + t, 1),
+        (sp.exp(-1 / t) / t + 3, 3),
+        (sp.sin(t) / t / (t**2 + sp.exp(-60)), sp.exp(60).n(50)),
+    ],
 )
 def test_removable_singularities_get_their_limit(formula, limit):
     assert agree(value(formula, 0, 0), limit, 40)

@@ -1,14 +1,17 @@
 import mpmath
+import numpy as np
 import pytest
 import sympy as sp
 from support import agree
 
 from symriesz.errors import KernelError
+from symriesz.numeric.adaptive import edges_for, resolve
 from symriesz.numeric.arithmetic import DOUBLE, Multiple, bits_for, to_mpf
+from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.quadrature import integrals
 
-t = sp.Symbol("t")
+x, t = sp.symbols("x t")
 third = sp.Rational(1, 3)
 
 
@@ -53,3 +56,16 @@ def test_known_integrals(integrand, ends, expected, arithmetic, digits, precise)
 def test_what_has_no_integral_is_refused(integrand, ends, cause):
     with pytest.raises(KernelError, match=cause):
         integral(integrand, ends, DOUBLE)
+
+
+def test_special_functions_that_cancel_a_little_stay_in_doubles_and_say_so():
+    """In the shadow of an edge, both Fresnel integrals are near -1/2."""
+    kernel = (sp.fresnelc(x - t) + sp.S.Half) ** 2 + (sp.fresnels(x - t) + sp.S.Half) ** 2
+    family, wide = Family(kernel, t, {x: Constants(range(-40, -10))}), Multiple.holding(60)
+    edges = edges_for([family], (sp.S.Zero, sp.S.One), DOUBLE)
+    mesh, (samples,), (masses,) = resolve([family], edges, DOUBLE)
+    some = np.arange(0, 30, 7)
+    errors = np.abs(samples[some] - family.take(some)(mesh.points, wide).astype(float))
+    assert (mesh.integrate(errors) <= 2 ** (masses[some] - DOUBLE.target)).all()
+    excess = masses - np.log2(mesh.integrate(samples))
+    assert (excess > 0.5).all() and (excess < 11).all()
