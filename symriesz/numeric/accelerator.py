@@ -28,11 +28,12 @@ class IntegerMatrix:
     def _native(self) -> Any:
         return _to_flint(self.entries)
 
-    def times(self, left: np.ndarray) -> np.ndarray:
-        """Return `left @ self`."""
-        if flint is None or min(*left.shape, self.entries.shape[1]) < _SMALLEST_SIDE:
-            return left @ self.entries
-        product = (_to_flint(left) * self._native).entries()
+    def times(self, left: np.ndarray, transposed: bool = False) -> np.ndarray:
+        """Return `left @ self`, or `left @ self.T`."""
+        if flint is None or min(len(left), *self.entries.shape) < _SMALLEST_SIDE:
+            return left @ (self.entries.T if transposed else self.entries)
+        right = self._native.transpose() if transposed else self._native
+        product = (_to_flint(left) * right).entries()
         entries = np.array([MPZ(int(entry)) for entry in product], dtype=object)
         return entries.reshape(len(left), -1)
 

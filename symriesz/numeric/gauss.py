@@ -1,7 +1,8 @@
 """Gauss-Legendre rules on [0, 1], with the transforms between samples and Legendre series."""
 
+import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from symriesz.numeric.accelerator import IntegerMatrix
 from symriesz.numeric.arithmetic import Arithmetic, Multiple, Operand, elementwise
 
 TAIL_TERMS = 4
+_GUARD = 24
 
 
 @dataclass(frozen=True)
@@ -24,25 +26,67 @@ class Rule:
     synthesis: Any  # n + 1 coefficients -> samples
 
 
+class _FixedRule:
+    """The negative roots of P_order, which is even, and their weights, in units of 2**-bits."""
+
+    def __init__(self, order: int, bits: int) -> None:
+        self.order, self.bits, self._one = order, bits, MPZ(1) << bits
+        self.roots, slopes = _roots_and_slopes(order, bits)
+        gaps = self._one - (self.roots * self.roots >> bits)
+        self.weights = (self._one << 3 * bits) // (gaps * slopes * slopes)
+        self._last = (gaps * slopes >> bits) // order  # P_(order-1)
+
+    def mirrored(self) -> tuple[np.ndarray, np.ndarray]:
+        """All nodes and weights, on [0, 1]."""
+        nodes = np.concatenate([self._one + self.roots, self._one - self.roots[::-1]]) >> 1
+        return nodes, np.concatenate([self.weights, self.weights[::-1]])
+
+    @cached_property
+    def table(self) -> list[IntegerMatrix]:
+        """P_k at the roots, for even and for odd k. A rule that is only tried never needs it."""
+        return _by_parity(legendre_table(self.roots, self.order, self.bits))
+
+    @cached_property
+    def tail(self) -> list[IntegerMatrix]:
+        """Its last rows, by the recurrence run backwards."""
+        rows = [self._last, self._last * 0]
+        for k in range(self.order - 1, self.order - TAIL_TERMS, -1):
+            product = self.roots * rows[0] >> self.bits
+            rows.insert(0, (product * (2 * k + 1) - rows[1] * (k + 1)) // k)
+        return _by_parity(np.array(rows[:-1]))
+
+
+def _by_parity(table: np.ndarray) -> list[IntegerMatrix]:
+    return [IntegerMatrix(table[parity::2]) for parity in (0, 1)]
+
+
+@dataclass(frozen=True)
 class _Analysis:
     """P_k is even or odd, so the first half of the nodes and half the work will do."""
 
-    def __init__(self, first_half: np.ndarray) -> None:
-        self._even, self._odd = (IntegerMatrix(first_half[:, parity::2]) for parity in (0, 1))
+    rule: _FixedRule
+    only_tail: bool
 
     def times(self, samples: np.ndarray) -> np.ndarray:
-        half = samples.shape[1] // 2
+        rule, half = self.rule, self.rule.order // 2
         first, mirrored = samples[:, :half], samples[:, : half - 1 : -1]
-        parts = [self._even.times(first + mirrored), self._odd.times(first - mirrored)]
-        return np.stack(parts, axis=2).reshape(len(samples), -1)
+        sides = [
+            each * rule.weights >> rule.bits - _GUARD
+            for each in (first + mirrored, first - mirrored)
+        ]
+        tables = rule.tail if self.only_tail else rule.table
+        parts = [table.times(side, transposed=True) for table, side in zip(tables, sides)]
+        sums = np.stack(parts, axis=2).reshape(len(samples), -1)
+        return sums * np.arange(1, 2 * rule.order, 2).astype(object)[-sums.shape[1] :]
 
 
+@dataclass(frozen=True)
 class _Synthesis:
-    def __init__(self, first_half: np.ndarray) -> None:
-        self._even, self._odd = (IntegerMatrix(first_half[parity::2]) for parity in (0, 1))
+    rule: _FixedRule
 
     def times(self, coefficients: np.ndarray) -> np.ndarray:
-        even, odd = self._even.times(coefficients[:, ::2]), self._odd.times(coefficients[:, 1::2])
+        # The last coefficient is that of P_order, which vanishes at the nodes.
+        even, odd = (self.rule.table[i].times(coefficients[:, i:-1:2]) for i in (0, 1))
         return np.hstack([even + odd, (even - odd)[:, ::-1]])
 
 
@@ -61,57 +105,53 @@ def gauss_rule(order: int, arithmetic: Arithmetic) -> Rule:
 @lru_cache(maxsize=64)
 def _double_rule(order: int) -> Rule:
     # Rounded from a wider rule: NumPy's own loses the relative accuracy of nodes near 0.
-    bits = 96
-    nodes, weights, table = _fixed_rule(order, bits)
-    nodes, weights, table = (part.astype(float) / 2.0**bits for part in (nodes, weights, table))
+    rule = _FixedRule(order, 96)
+    nodes, weights, half = (
+        part.astype(float) / 2.0**rule.bits
+        for part in (*rule.mirrored(), legendre_table(rule.roots, order + 1, rule.bits))
+    )
+    table = np.hstack([half, half[:, ::-1] * (-1.0) ** np.arange(order + 1)[:, None]])
     analysis = table[:order].T * weights[:, None] * (2 * np.arange(order) + 1)
     return Rule(nodes, weights, analysis, analysis[:, -TAIL_TERMS:], table)
 
 
 @lru_cache(maxsize=48)
 def _multiple_rule(order: int, bits: int) -> Rule:
-    unit = bits + 24
-    nodes, weights, table = _fixed_rule(order, unit)
-    odd = np.arange(1, 2 * order, 2).astype(object)
-    half = order // 2
-    analysis = (table[:order, :half].T * weights[:half, None] * odd) >> unit
-
-    def operand(matrix: Any, columns: int) -> Operand:
-        return Operand(matrix, np.full(columns, -unit))
-
-    arithmetic = Multiple(bits, bits)
+    rule, arithmetic = _FixedRule(order, bits + _GUARD), Multiple(bits, bits)
+    nodes, weights = (arithmetic.from_fixed(part, -rule.bits) for part in rule.mirrored())
     return Rule(
-        arithmetic.from_fixed(nodes, -unit),
-        arithmetic.from_fixed(weights, -unit),
-        operand(_Analysis(analysis), order),
-        operand(_Analysis(analysis[:, -TAIL_TERMS:]), TAIL_TERMS),
-        operand(_Synthesis(table[:, :half]), order),
+        nodes,
+        weights,
+        Operand(_Analysis(rule, only_tail=False), np.full(order, -rule.bits - _GUARD)),
+        Operand(_Analysis(rule, only_tail=True), np.full(TAIL_TERMS, -rule.bits - _GUARD)),
+        Operand(_Synthesis(rule), np.full(order, -rule.bits)),
     )
 
 
-def _fixed_rule(order: int, bits: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Nodes, weights and the table P_k(node), as integers in units of 2**-bits."""
-    one = MPZ(1) << bits
-    start = _negative_roots(order)
-    roots = elementwise(lambda root: MPZ(int(root * 2**53)) << (bits - 53), start)
+def _roots_and_slopes(order: int, bits: int) -> tuple[np.ndarray, np.ndarray]:
+    """The negative roots of P_order by Halley's method, and its derivative there."""
+    # Powers of x**2 need few operations, and as many more bits as their coefficients have.
+    unit = bits + 3 * order // 2 + 16
+    powers = [
+        MPZ((-1) ** k * math.comb(order, k) * math.comb(2 * order - 2 * k, order)) << unit - order
+        for k in range(order // 2 + 1)
+    ]
+    one, degree = MPZ(1) << unit, order * (order + 1)
+    x = elementwise(lambda root: MPZ(int(root * 2**53)) << (unit - 53), _negative_roots(order))
     correct = 51.0
-    while True:
-        table = legendre_table(roots, order + 1, bits)
-        gap = one - (roots * roots >> bits)
-        slope = (order * (table[-2] - (roots * table[-1] >> bits)) << bits) // gap
-        if correct >= bits - 32:  # the last bits are guard bits
-            break
-        # Halley's step; Legendre's equation gives P''/P' near a root as 2x / (1 - x^2).
-        step = (table[-1] << bits) // slope
-        roots = roots - (step << bits) // (one - roots * step // gap)
-        correct = 3 * correct - 4 * np.log2(order)
-    weights = (one << 3 * bits) // (gap * slope * slope)
-    parity = np.where(np.arange(order + 1) % 2, -1, 1).astype(object)[:, None]
-    return (
-        np.concatenate([one + roots, one - roots[::-1]]) >> 1,
-        np.concatenate([weights, weights[::-1]]),
-        np.hstack([table, table[:, ::-1] * parity]),
-    )
+    while correct < bits - _GUARD:
+        square, value, slope = x * x >> unit, x * 0 + powers[0], x * 0
+        for coefficient in powers[1:]:
+            slope = (slope * square >> unit) + value
+            value = (value * square >> unit) + coefficient
+        slope, gap = 2 * x * slope >> unit, one - square
+        # Legendre's equation gives the higher derivatives.
+        second = (2 * x * slope - (degree * value << unit)) // gap
+        third = (4 * x * second - ((degree - 2) * slope << unit)) // gap
+        step = (value << unit) // (slope - value * second // (2 * slope))
+        x, slope = x - step, slope - (step * (second - (step * third >> unit + 1)) >> unit)
+        correct = 3 * correct - 4 * math.log2(order)
+    return x >> unit - bits, slope >> unit - bits
 
 
 def _negative_roots(order: int) -> np.ndarray:

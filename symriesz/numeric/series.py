@@ -3,13 +3,14 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
 
-from symriesz.numeric.arithmetic import Multiple, to_fixed
+from symriesz.numeric.arithmetic import Multiple, Operand, to_fixed
 from symriesz.numeric.gauss import gauss_rule, legendre_table
 from symriesz.numeric.mesh import Mesh, Panel
 
@@ -38,20 +39,20 @@ class Series:
         rule = gauss_rule(self.mesh.panels[index].order, arithmetic)
         return arithmetic.matmul(self.coefficients[index], rule.synthesis)
 
-    def _integrand(self, index: int, terms: int) -> np.ndarray:
-        """The first coefficients, on one panel, of the functions times dt/dx."""
-        panel, jacobian = self.mesh.panels[index], self.mesh.jacobian[self.mesh.slices[index]]
+    def _integrand(self, index: int) -> tuple[np.ndarray, Any]:
+        """The functions times dt/dx on one panel, as coefficients and a factor."""
+        panel = self.mesh.panels[index]
         if self.mesh.is_linear(panel):
-            return self.coefficients[index][:, :terms] * jacobian[0]
-        return _analyzed(panel, self._samples(index) * jacobian, self.mesh)[:, :terms]
+            return self.coefficients[index][:, :-1], self.mesh.jacobian[self.mesh.slices[index]][0]
+        return _integrand(self.mesh, index, self._samples(index))
 
     def antiderivative(self) -> "Series":
         """The integral from the left end."""
-        panels = self.mesh.panels
-        return _accumulated(self.mesh, [self._integrand(i, p.order) for i, p in enumerate(panels)])
+        return _accumulated(self.mesh, [*map(self._integrand, range(len(self.coefficients)))])
 
     def integral(self) -> np.ndarray:
-        return np.hstack([self._integrand(i, 1) for i in range(len(self.coefficients))]).sum(axis=1)
+        integrands = map(self._integrand, range(len(self.coefficients)))
+        return np.sum([series[:, 0] * factor for series, factor in integrands], axis=0)
 
     def __neg__(self) -> "Series":
         return Series(self.mesh, [-block for block in self.coefficients])
@@ -131,20 +132,49 @@ def interpolant(mesh: Mesh, samples: np.ndarray) -> Series:
 
 def antiderivative(mesh: Mesh, samples: np.ndarray) -> Series:
     """The integral of each row of samples from the left end."""
-    integrand, pairs = samples * mesh.jacobian, zip(mesh.panels, mesh.slices)
-    return _accumulated(mesh, [_analyzed(p, integrand[:, columns], mesh) for p, columns in pairs])
+    parts = [_integrand(mesh, i, samples[:, columns]) for i, columns in enumerate(mesh.slices)]
+    return _accumulated(mesh, parts)
 
 
-def _accumulated(mesh: Mesh, integrands: Sequence[np.ndarray]) -> Series:
-    start, blocks = mesh.arithmetic.zeros(len(integrands[0])), []
-    for series in integrands:
-        # On [0, 1], P_k integrates to (P_(k+1) - P_(k-1)) / (4k + 2).
-        scaled = series / np.arange(2, 4 * series.shape[1], 4)
-        block = np.concatenate([(start + scaled[:, 0])[:, None], scaled], axis=1)
-        block[:, :-2] -= scaled[:, 1:]
+def _integrand(mesh: Mesh, index: int, samples: np.ndarray) -> tuple[np.ndarray, Any]:
+    panel, jacobian = mesh.panels[index], mesh.jacobian[mesh.slices[index]]
+    if mesh.is_linear(panel):
+        return _analyzed(panel, samples, mesh), jacobian[0]
+    return _analyzed(panel, samples * jacobian, mesh), mesh.arithmetic.number(1)
+
+
+def _accumulated(mesh: Mesh, integrands: Sequence[tuple[np.ndarray, Any]]) -> Series:
+    arithmetic, blocks = mesh.arithmetic, []
+    start = arithmetic.zeros(len(integrands[0][0]))
+    for series, factor in integrands:
+        divisors = np.arange(2, 4 * series.shape[1], 4)
+        if isinstance(arithmetic, Multiple):
+            unit = int(arithmetic.magnitude(np.array([factor]))[0]) - arithmetic.bits - 32
+            rising = _FixedRising(to_fixed(factor, unit) // divisors.astype(object))
+            block = arithmetic.matmul(series, Operand(rising, np.full(len(divisors) + 1, unit)))
+        else:
+            block = _rising(series * factor / divisors)
+        block[:, 0] += start
         blocks.append(block)
-        start = start + series[:, 0]
+        start = start + series[:, 0] * factor
     return Series(mesh, blocks)
+
+
+def _rising(scaled: np.ndarray) -> np.ndarray:
+    """On [0, 1], P_k integrates to (P_(k+1) - P_(k-1)) / (4k + 2); these are so divided."""
+    block = np.concatenate([scaled[:, :1], scaled], axis=1)
+    block[:, :-2] -= scaled[:, 1:]
+    return block
+
+
+@dataclass(frozen=True)
+class _FixedRising:
+    """The same on integers, which are several times as quick as mpmath's numbers."""
+
+    factors: np.ndarray
+
+    def times(self, series: np.ndarray) -> np.ndarray:
+        return _rising(series * self.factors)
 
 
 def green_slope(rising: Series) -> tuple[Series, np.ndarray]:

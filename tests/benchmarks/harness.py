@@ -3,6 +3,7 @@
 import json
 import platform
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -30,20 +31,21 @@ def forget_numerical_work():
         cached.cache_clear()
 
 
-def timed(work, repeats=1, before=lambda: None):
+def timed(work, repeats=1, before=lambda: None, clock=time.perf_counter):
     """The median time of `work`, and its last result."""
     times = []
     for _ in range(repeats):
         before()
-        start = time.perf_counter()
+        start = clock()
         result = work()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return float(np.median(times)), result
 
 
 def in_turns(work, baseline, repeats, before=lambda: None):
-    """The median times of both, taken alternately so that a drifting machine slows both alike."""
-    turns = [(timed(work, 1, before), timed(baseline)) for _ in range(repeats)]
+    """The median processor times of both, in turns: a drifting machine slows both alike."""
+    once = partial(timed, clock=time.process_time)
+    turns = [(once(work, before=before), once(baseline)) for _ in range(repeats)]
     ours, theirs = np.median([[first[0], second[0]] for first, second in turns], axis=0)
     return float(ours), float(theirs), turns[-1][0][1]
 

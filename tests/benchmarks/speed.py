@@ -3,6 +3,7 @@
 import importlib.util
 import subprocess
 import sys
+import time
 
 import mpmath as mp
 import numpy as np
@@ -21,13 +22,13 @@ def assert_matches_reference(f, name, n):
     assert f.rank == row["rank"]
 
 
-def solve_afresh(name, n, baseline):
+def solve_afresh(name, n, baseline, eigenvalues=True):
     problem = sr.named_problem(name, n)
     assert sr.assemble(problem).representers
 
     def work():
         f = sr.solve(problem, digits=30)
-        return f, f.eigenvalues, f(sp.Rational(1, 2))
+        return f, eigenvalues and f.eigenvalues, f(sp.Rational(1, 2))
 
     *seconds, (f, *_) = in_turns(work, baseline, 5, forget_numerical_work)
     assert_matches_reference(f, name, n)
@@ -74,19 +75,39 @@ def new_data_vector():
     return seconds
 
 
+def diffraction_at_an_edge():
+    """Assembled, simulated and solved in doubles."""
+    x, t = sp.symbols("x t")
+    kernel = sum((part(x - t) + sp.S.Half) ** 2 for part in (sp.fresnelc, sp.fresnels)) / 2
+    equation = sr.Equation(kernel, sr.linspace(-8, 8, 416))
+    problem = sr.Problem([equation], (t, -2, 2), (0, 0), sp.cos(sp.pi * t / 4) ** 2)
+
+    def work():
+        system = sr.assemble(problem)
+        return system.solve(sr.add_noise(system.rhs(), 1e-3))
+
+    seconds, f = timed(work, before=forget_numerical_work, clock=time.process_time)
+    assert abs(f(0) - 1) < 0.01
+    return seconds
+
+
 def main():
     rows = []
 
     def compare(work, ours, baseline, goal):
         rows.append([work, f"{ours:.3g}", f"{baseline:.3g}", f"{ours / baseline:.3g}", goal])
 
+    seconds, _ = solve_afresh("tp2", 20, hilbert_eigenvalues, eigenvalues=False)
+    compare(
+        "test problem 2, n = 20, against eigsy", *seconds, "0.4" if accelerator.flint else "0.9"
+    )
     seconds, f = solve_afresh("tp2", 20, hilbert_eigenvalues)
-    goal = "1" if accelerator.flint else "3"
-    compare("test problem 2, n = 20, against eigsy", *seconds, goal)
+    compare("the same with its eigenvalues", *seconds, "0.9")
     seconds, _ = solve_afresh("tp1", 10, by_the_papers_formulas)
     compare("test problem 1, n = 10, against quad", *seconds, "0.033")
     if importlib.util.find_spec("pytikhonov"):
         compare("a new data vector, against pytikhonov", *new_data_vector(), "1")
+    compare("416 data with Fresnel integrals, against 2 s", diffraction_at_an_edge(), 2, "1")
     t = np.linspace(0, np.pi, 1000)
     seconds, values = timed(lambda: f(t), 21)
     assert np.abs(values - np.sin(t)).max() < 1e-15
