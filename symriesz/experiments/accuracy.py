@@ -170,7 +170,7 @@ def _row(problem: Any, n: int, order: int | None, digits: int | None, prove: boo
     if isinstance(problem, Exception):
         raise problem
     problem = problem.with_order(problem.order if order is None else order)
-    problem.defaults = {}  # a file's noise and constraint are those of its measurements
+    problem.defaults = {}  # a file's constraint is for its measurements
     return measure(problem, n, digits, prove)
 
 

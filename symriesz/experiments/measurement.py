@@ -1,6 +1,7 @@
 """One row of an accuracy table: a solve on exact data, and intervals that hold its errors."""
 
 import math
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import mpmath
@@ -20,7 +21,7 @@ from symriesz.problem.problem import Problem
 from symriesz.proof import Enclosure
 from symriesz.solution.integral import STRETCHES, overlaid
 from symriesz.solution.solution import Solution, errors
-from symriesz.solution.system import System, assemble
+from symriesz.solution.system import assemble
 
 POINTS = 1001
 _FIRST_DIGITS, _KEPT_DIGITS = 45, 12
@@ -58,12 +59,16 @@ class _Solved:
 
     def __init__(self, problem: Problem, digits: float) -> None:
         self.system = assemble(problem, digits=min(math.ceil(digits), limits.DIGITS))
-        self.f = f = self.system.solve()
-        error, values = f.max_error(POINTS), f.eigenvalues
+        self.f = f = self.system.solve(noise=0)
+        error = f.max_error(POINTS)
         size = max(to_mpf(summary.size(f)), error)
         self.resolution = mpmath.fdiv(size, 10**f.digits, prec=53)
         self.range = _around(error, self.resolution)
-        self.condition = mpmath.fdiv(values[0], values[-1], prec=53) if values else None
+
+    @cached_property
+    def condition(self) -> mpmath.mpf | None:
+        values = self.f.eigenvalues
+        return mpmath.fdiv(values[0], values[-1], prec=53) if values else None
 
     @property
     def is_ample(self) -> bool:
@@ -74,7 +79,7 @@ class _Solved:
 def measure(problem: Problem, n: int, digits: int | None, prove: bool) -> Row:
     with collecting_doubts() as notes:
         solved = _Solved(problem, digits or _FIRST_DIGITS)
-        if digits is None and solved.condition and not solved.is_ample:
+        if digits is None and not solved.is_ample and solved.condition:
             # An error far below 1 / condition is most likely zero, which no precision resolves.
             solved = _Solved(problem, _FIRST_DIGITS + _log10(solved.condition))
         proof = _proven(problem, digits or solved.f.digits // 2 + 5, notes) if prove else None
@@ -89,7 +94,7 @@ def measure(problem: Problem, n: int, digits: int | None, prove: bool) -> Row:
         largest, l2 = proof or solved.range, _l2_range(f, solved.resolution)
         return Row(
             n, problem.order, _figure(largest), _figure(l2), rank=f.rank, dps=f.dps,
-            condition=solved.condition, double_error=_double_error(solved.system),
+            condition=solved.condition, double_error=_double_error(solved),
             proven=proof is not None, is_bound=shared_digits(largest, SHOWN_DIGITS) is None,
             max_range=largest, l2_range=l2, note="; ".join(dict.fromkeys(notes)),
         )  # fmt: skip
@@ -132,17 +137,19 @@ def _l2_range(f: Solution, resolution: mpmath.mpf) -> Range:
     return _around(to_mpf(norms[-1]), to_mpf(change + norms[-1] / 10**_KEPT_DIGITS + floor))
 
 
-def _double_error(system: System) -> float | None:
+def _double_error(solved: _Solved) -> float | None:
+    """None where the problem is past the range of doubles."""
+    system = solved.system
     if system.precisions.double is None:
         return None
     t = np.linspace(*system.problem.norm_scale.float_ends, POINTS)
     with np.errstate(all="ignore"):
         try:
             values = InDoubles(system).solve(None, t)
-        except np.linalg.LinAlgError:  # the Gram matrix overflows
+        except np.linalg.LinAlgError:
             return None
         error = float(np.abs(values - exact_on(system.problem, t)).max())
-    return error if math.isfinite(error) else None
+    return error if math.isfinite(error) and (error or not solved.range[0]) else None
 
 
 def _around(value: mpmath.mpf, radius: mpmath.mpf) -> Range:

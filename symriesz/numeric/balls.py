@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import mpmath
-from mpmath.libmp import from_man_exp
+from mpmath.libmp import from_man_exp, round_ceiling, round_floor
 
 from symriesz.errors import MissingExtraError
 
@@ -73,10 +73,10 @@ def log2(size: Ball) -> float:
     return math.log2(mantissa) + max(-(2**60), min(exponent, 2**60)) if mantissa else -math.inf
 
 
-def bounds(value: Ball) -> tuple[mpmath.mpf, mpmath.mpf]:
-    """The ends of a ball, rounded outwards, whatever mpmath's precision is."""
+def bounds(value: Ball, bits: int = 0) -> tuple[mpmath.mpf, mpmath.mpf]:
+    """The ends of a ball, rounded outwards to `bits` if given, whatever mpmath's precision is."""
     low, high = (
-        mpmath.mp.make_mpf(from_man_exp(*map(int, end.man_exp())))
-        for end in (value.lower(), value.upper())
+        mpmath.mp.make_mpf(from_man_exp(*map(int, end.man_exp()), bits, rounding))
+        for end, rounding in ((value.lower(), round_floor), (value.upper(), round_ceiling))
     )
     return low, high

@@ -26,6 +26,8 @@ _SPARE_BITS = 32
 _USUAL_BITS_A_ROW, _MOST_BITS_A_ROW = 8, 128
 _MOST_REFINEMENTS = 3
 _ERROR_BITS = 30
+# The ends are rounded outwards to so many bits more than were asked, however narrow the ball is.
+_END_BITS = 10
 
 
 class Enclosure:
@@ -33,15 +35,15 @@ class Enclosure:
 
     The width is about 10**-digits of the value; of a value that cannot be told from zero, it is
     10**(-2 digits) of the solution's size. `data` are exact numbers in place of the right-hand
-    sides. Data that contradict each other are fitted by least squares.
+    sides. A `sigma` is left aside, and data that contradict each other are fitted by least squares.
     """
 
     def __init__(self, problem: Problem, digits: int, data: Any = None) -> None:
         balls.require()
         self.problem, self.digits = problem, numbers.integer(digits, "digits", 1, limits.DIGITS)
-        self._data, self._observed = data, Observations(problem, data, None, None)
+        self._data, self._observed = data, Observations(problem, data, 0, None)
         refuse_inexact(self._observed)
-        self._bits = math.ceil(self.digits * math.log2(10))
+        self._bits = math.ceil(self.digits * math.log2(10)) + 1
         self._minimizer: Minimizer | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -82,6 +84,7 @@ class Enclosure:
             ]
             return [ends[0].union(ends[1])]
 
+        self._solved(spare=self._bits)  # an error is a small difference
         with step("evaluation"):
             ((low, high),) = self._narrowed(largest, _ERROR_BITS)
         return max(low, mpmath.mpf(0)), high
@@ -99,8 +102,8 @@ class Enclosure:
                 return constant(row.value)
         return f(constant(point))
 
-    def _solved(self, bits: int | None = None) -> Minimizer:
-        """The last minimizer, or one with at least `bits`."""
+    def _solved(self, bits: int | None = None, spare: int = 0) -> Minimizer:
+        """One with at least `bits`; or else the last, or a first with `spare` more than usual."""
         if bits is None and self._minimizer is not None:
             return self._minimizer
         conditions = self._conditions
@@ -111,7 +114,7 @@ class Enclosure:
                 f"{free} terms that the norm leaves free; add data, or lower the order"
             )
         smooth = sum(len(kernel) == 1 and kernel[0].formula != 0 for kernel in conditions.kernels)
-        bits = bits or self._bits + 2 * _SPARE_BITS + _USUAL_BITS_A_ROW * smooth
+        bits = bits or self._bits + spare + 2 * _SPARE_BITS + _USUAL_BITS_A_ROW * smooth
         most = 4 * self._bits + _MOST_BITS_A_ROW * (size + 4)
         while (found := Minimizer(conditions, bits)).models is None:
             if bits >= most:
@@ -138,7 +141,7 @@ class Enclosure:
         if missing > 0:
             warn("an enclosure holds, but is wider than was asked; the solution may jump there")
         with f.precision():
-            return [balls.bounds(value) for value in values]
+            return [balls.bounds(value, bits + _END_BITS) for value in values]
 
     def _missing_bits(self, f: Minimizer, values: Sequence[Ball], bits: int) -> float:
         size = max(

@@ -40,8 +40,6 @@ def refuse_inexact(observed: Observations) -> None:
     def refuse(why: str, remedy: str) -> None:
         raise InputError(f"no proof, at the step 'exact data': {why}; {remedy}")
 
-    if observed.deviations is not None:
-        refuse("the data have noise", "leave out sigma if they are exact")
     for block, digits in zip(problem.blocks, observed.model_digits):
         name = f"equation {block.equation + 1}"
         if np.isfinite(observed.log_rounding[block.rows]).any():

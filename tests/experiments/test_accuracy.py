@@ -20,6 +20,7 @@ exact = "1/t"
 [[equation]]
 kernel = "exp(-x*t)"
 nodes = { from = 0, to = 2, count = 3 }
+sigma = 0.01
 """
 
 

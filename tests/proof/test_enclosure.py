@@ -52,7 +52,7 @@ def test_references_are_enclosed(name):
     problem, points, values = stated(row)
     enclosure = Enclosure(problem, 30)
     for point, value in zip(points, values):
-        assert_holds(enclosure, point, value)
+        assert_holds(enclosure, point, value, slack=0)
     assert enclosure.rank == row.get("rank", enclosure.rank)
     low, high = enclosure.max_error()
     if (expected := mp.mpf(row["max_error"])) < 1e-200:
@@ -219,7 +219,6 @@ def test_a_value_of_zero_is_enclosed_relative_to_the_solution():
     [
         (sr.Equation("exp(x*t)", [1, 2], [0.5, 0.7]), "exact data"),
         (sr.Equation("exp(x*t)", [1, 2], ["0.5", "0.7"]), "exact data"),
-        (sr.Equation("exp(x*t)", [1, 2], [1, 2], sigma=0.1), "exact data"),
         (sr.Equation("exp(x*t)", [1, 2**0.5], [1, 2]), "exact data"),
         (sr.Equation("abs(t - x*cos(t))", [1]), "breakpoints"),
         (sr.Equation("sin(abs(x)*t)^2/x^2", [0, 1]), "breakpoints"),
@@ -232,6 +231,16 @@ def test_a_value_of_zero_is_enclosed_relative_to_the_solution():
 def test_what_cannot_be_proven_names_its_step(equation, step):
     with pytest.raises(sr.SymrieszError, match=f"at the step '{step}'"):
         Enclosure(on_unit_interval(equation), 5)("1/3")
+
+
+def test_a_solution_is_enclosed_only_if_it_is_the_minimal_norm_one_of_exact_data():
+    system = sr.assemble(on_unit_interval(sr.Equation("x + t^x", [1, 2, 3], sigma=0.1)), digits=20)
+    for options in ({}, {"noise": 0, "kappa": 1}):
+        with pytest.raises(sr.InputError, match="can be enclosed"):
+            system.solve(**options).enclosure("1/3")
+    f = system.solve(noise=0)
+    low, high = f.enclosure("1/3")
+    assert low - 1e-20 < f("1/3") < high + 1e-20 and 0 < high - low < 1e-20
 
 
 def test_a_scale_with_a_kink_is_refused():
