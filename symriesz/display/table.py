@@ -60,7 +60,7 @@ class Table:
         comments, notes = self.caption.splitlines(), self.note.splitlines()
         if not self.booktabs:
             comments += notes
-            columns = r"@{\enspace}".join("c" * len(self.header))
+            columns = r"@{\hspace{8pt}}".join("c" * len(self.header))
             lines = self._tabular(columns, "hline", "hline", "hline")
         else:
             comments.append(r"Needs \usepackage{booktabs}.")
