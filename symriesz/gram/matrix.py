@@ -16,35 +16,41 @@ from symriesz.numeric.linalg import Cholesky, gram_cholesky
 @remembered
 def gram_matrix(samples: Samples) -> "Gram":
     """G = A Aᵀ, where the rows of A are the sampled representers: G_ij = ⟨η_i, η_j⟩."""
-    return Gram(samples, samples.weighted())
+    return Gram(samples, samples.arithmetic.sqrt(samples.mesh.weights))
 
 
 class Gram:
     """`factor` L has L Lᵀ = G for the normalized rows, but for terms along the free columns."""
 
-    def __init__(self, samples: Samples, rows: np.ndarray) -> None:
-        self.samples, self._rows = samples, rows
+    def __init__(self, samples: Samples, root_weights: np.ndarray) -> None:
+        self.samples, self._root_weights = samples, root_weights
         self.is_precise = isinstance(samples.arithmetic, Multiple)
+
+    def _rows(self) -> np.ndarray:
+        """A, whose rows have the inner products of the normalized representers."""
+        return self.samples.normalized * self._root_weights
 
     def entries(self) -> np.ndarray:
         arithmetic = self.samples.arithmetic
-        rows = arithmetic.ldexp(self._rows, self.samples.exponents[:, None])
+        rows = arithmetic.ldexp(self._rows(), self.samples.exponents[:, None])
         return arithmetic.matmul(rows, rows.T)
 
     @cached_property
     def _cholesky(self) -> Cholesky:
-        arithmetic = self.samples.arithmetic
+        arithmetic, free = self.samples.arithmetic, self.samples.normalized_free
         assert isinstance(arithmetic, Multiple)
         # With the free columns, a datum that sees only a free term has rank too.
-        rows = np.hstack([self._rows, self.samples.normalized_free])
-        return gram_cholesky(rows, arithmetic, tuning.PIVOT_MARGIN_BITS - arithmetic.target)
+        rows = np.hstack([self.samples.normalized, free])
+        scales = np.append(self._root_weights, arithmetic.zeros(free.shape[1]) + 1)
+        return gram_cholesky(rows, arithmetic, tuning.PIVOT_MARGIN_BITS - arithmetic.target, scales)
 
     @cached_property
     def factor(self) -> np.ndarray:
         if self.is_precise:
             return self._cholesky.factor
-        wide = self._rows.shape[1] > 1.2 * len(self._rows)
-        return np.asarray(np.linalg.qr(self._rows.T, mode="r")).T if wide else self._rows
+        rows = self._rows()
+        wide = rows.shape[1] > 1.2 * len(rows)
+        return np.asarray(np.linalg.qr(rows.T, mode="r")).T if wide else rows
 
     @cached_property
     def pivot_digits(self) -> np.ndarray:
@@ -67,7 +73,7 @@ class Gram:
 
     @property
     def is_definite(self) -> bool:
-        return self.is_precise and len(self.pivot_digits) == len(self._rows)
+        return self.is_precise and len(self.pivot_digits) == len(self.samples.rows)
 
     def solve(self, data: np.ndarray, wide: Arithmetic) -> tuple[np.ndarray, np.ndarray]:
         """c with G c = φ, but for free terms; and the amplitudes of f in an orthonormal basis.

@@ -91,10 +91,6 @@ class Samples:
     def normalized_free(self) -> np.ndarray:
         return self.arithmetic.ldexp(self.free, self._free_exponents - self.exponents[:, None])
 
-    def weighted(self) -> np.ndarray:
-        """A, whose rows have the inner products of the normalized representers."""
-        return self.normalized * self.arithmetic.sqrt(self.mesh.weights)
-
     @cached_property
     def base(self) -> np.ndarray:
         """The end values of γ."""

@@ -33,9 +33,11 @@ class IntegerMatrix:
         if flint is None or min(len(left), *self.entries.shape) < _SMALLEST_SIDE:
             return left @ (self.entries.T if transposed else self.entries)
         right = self._native.transpose() if transposed else self._native
-        product = (_to_flint(left) * right).entries()
-        entries = np.array([MPZ(int(entry)) for entry in product], dtype=object)
-        return entries.reshape(len(left), -1)
+        return _from_flint(_to_flint(left) * right)
+
+    def gram(self) -> np.ndarray:
+        """Return `self @ self.T`, by FLINT."""
+        return _from_flint(self._native * self._native.transpose())
 
     def __getstate__(self) -> dict[str, np.ndarray]:
         return {"entries": self.entries}
@@ -43,3 +45,8 @@ class IntegerMatrix:
 
 def _to_flint(entries: np.ndarray) -> Any:
     return flint.fmpz_mat(*entries.shape, list(map(int, entries.flat)))
+
+
+def _from_flint(matrix: Any) -> np.ndarray:
+    entries = np.fromiter(map(MPZ, map(int, matrix.entries())), dtype=object)
+    return entries.reshape(matrix.nrows(), matrix.ncols())

@@ -69,6 +69,9 @@ def formula(expression: sp.Basic, symbols: tuple[sp.Symbol, ...] = ()) -> Formul
 @lru_cache(maxsize=1024)
 def _lambdified(outline: sp.Basic, count: int) -> Callable[..., Any]:
     arguments = [_RUN, *map(_argument, range(count))]
+    if outline.is_Symbol:
+        position = arguments.index(outline)
+        return lambda *values: values[position]
     return sp.lambdify(
         arguments, outline, [OPERATIONS], sp.StrPrinter(), use_imps=False, docstring_limit=0,
         cse=partial(sp.cse, order="none", list=False),

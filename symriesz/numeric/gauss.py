@@ -92,7 +92,7 @@ class _Synthesis:
 
 def allowed_order(wanted: float) -> int:
     """The next order on a coarse ladder, so that panels share rules. Always even."""
-    step = 4 if wanted <= 24 else max(8, 2 ** (int(wanted).bit_length() - 4))
+    step = 4 if wanted <= 24 else max(8, 2 ** (int(wanted).bit_length() - 5))
     return max(8, step * int(np.ceil(wanted / step)))
 
 

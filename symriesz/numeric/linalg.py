@@ -12,11 +12,15 @@ from mpmath.libmp import MPZ, isqrt
 
 from symriesz import limits
 from symriesz.errors import PrecisionError
+from symriesz.numeric import accelerator
+from symriesz.numeric.accelerator import IntegerMatrix
 from symriesz.numeric.arithmetic import Multiple, elementwise, to_fixed
 from symriesz.progress import track
 
 _SPARE_BITS = 16
 _MOST_SWEEPS = 60
+# Up to here, FLINT forms the whole Gram matrix sooner than NumPy a few dozen of its columns.
+_FEW_ROWS = 120
 
 
 class Cholesky(NamedTuple):
@@ -26,21 +30,27 @@ class Cholesky(NamedTuple):
     pivots: np.ndarray
 
 
-def gram_cholesky(rows: np.ndarray, arithmetic: Multiple, floor: int) -> Cholesky:
+def gram_cholesky(
+    rows: np.ndarray, arithmetic: Multiple, floor: int, scales: np.ndarray | None = None
+) -> Cholesky:
     """Pivoted Cholesky factor of the Gram matrix of rows of norm about 1, down to 2**`floor`.
 
-    Entries of the Gram matrix are formed exactly, so half as many bits are lost as it would seem.
+    The rows are first multiplied by `scales`, one for each column. Entries of the Gram matrix are
+    formed exactly, so half as many bits are lost as it would seem.
     """
     bits = arithmetic.target + _SPARE_BITS
-    sampled, unit = to_fixed(rows, -bits), 2 * bits
-    left_over = (sampled * sampled).sum(axis=1)
+    sampled, unit = _scaled_to_fixed(rows, scales, arithmetic, bits), 2 * bits
+    whole = None
+    if accelerator.flint and len(rows) <= _FEW_ROWS:
+        whole = IntegerMatrix(sampled).gram()
+    left_over = (sampled * sampled).sum(axis=1) if whole is None else whole.diagonal().copy()
     factor = np.zeros((len(rows), min(*rows.shape, limits.HIGH_PRECISION_RANK + 1)), dtype=object)
     waiting, pivots = np.arange(len(rows)), []
     for step in track(range(factor.shape[1]), "factoring"):
         pivot = waiting[np.argmax(left_over[waiting])]
         if left_over[pivot] < 1 << (unit + 2 * floor):
             break
-        column = sampled[waiting] @ sampled[pivot]
+        column = sampled[waiting] @ sampled[pivot] if whole is None else whole[waiting, pivot]
         if step:
             column -= (factor[waiting, :step] @ factor[pivot, :step]) >> unit
         root = isqrt(left_over[pivot] << unit)
@@ -55,6 +65,15 @@ def gram_cholesky(rows: np.ndarray, arithmetic: Multiple, floor: int) -> Cholesk
         )
     exact = elementwise(MPZ, factor[:, : len(pivots)])
     return Cholesky(Multiple(unit + 8, unit).from_fixed(exact, -unit), np.array(pivots))
+
+
+def _scaled_to_fixed(
+    rows: np.ndarray, scales: np.ndarray | None, arithmetic: Multiple, bits: int
+) -> np.ndarray:
+    if scales is None:
+        return to_fixed(rows, -bits)
+    sizes = arithmetic.magnitude(scales).astype(np.int64)
+    return to_fixed(rows, -bits - sizes) * to_fixed(scales, sizes - 2 * bits) >> 2 * bits
 
 
 def left_singular(matrix: np.ndarray, count: int, wide: Multiple) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,6 @@ These numbers never leave the evaluation, which is redone in mpmath if one of th
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -35,7 +34,7 @@ class Mpfr(Multiple):
         return context.underflow or context.overflow
 
     def number(self, value: Any) -> Any:
-        if isinstance(value, Fraction | int | float):
+        if not hasattr(value, "_mpf_"):
             return gmpy2.mpfr(value)
         sign, mantissa, exponent, _ = value._mpf_
         if abs(exponent) > _LARGEST_EXPONENT:

@@ -115,12 +115,9 @@ class Integrated:
     @cached_property
     def moments(self) -> np.ndarray:
         """The integrals of each kernel against Lidstone's polynomials below the order."""
-        mesh, columns = self._mesh, []
+        columns = []
         for done in range(0, self._order, 2):
-            self._antiderivative(done + 1)
-            rise = (
-                self._chain[done - 1].integral() if done else mesh.integrate(self._kernel_samples)
-            )
+            rise = self._antiderivative(done + 1).rise
             at_left = self._slopes_at_left[done // 2]
             columns += [-at_left, at_left + rise]
         return np.array(columns).reshape(-1, len(self._kernel_samples)).T

@@ -18,17 +18,20 @@ _CHUNK_POINTS = 20_000
 
 
 class Series:
-    """Several functions on one mesh; `coefficients[p]` has a row for each, on panel p."""
+    """Several functions on one mesh; `coefficients[p]` has a row for each, on panel p.
 
-    def __init__(self, mesh: Mesh, coefficients: Sequence[np.ndarray]) -> None:
-        self.mesh = mesh
+    An antiderivative also knows the `rise` of each function from the left end to the right.
+    """
+
+    def __init__(self, mesh: Mesh, coefficients: Sequence[np.ndarray], rise: Any = None) -> None:
+        self.mesh, self.rise = mesh, rise
         self.coefficients = list(coefficients)
 
     def shifted(self, constants: np.ndarray) -> "Series":
         blocks = [block.copy() for block in self.coefficients]
         for block in blocks:
             block[:, 0] += constants
-        return Series(self.mesh, blocks)
+        return Series(self.mesh, blocks, self.rise)
 
     def samples(self) -> np.ndarray:
         """The values at the points of the mesh."""
@@ -157,7 +160,7 @@ def _accumulated(mesh: Mesh, integrands: Sequence[tuple[np.ndarray, Any]]) -> Se
         block[:, 0] += start
         blocks.append(block)
         start = start + series[:, 0] * factor
-    return Series(mesh, blocks)
+    return Series(mesh, blocks, start)
 
 
 def _rising(scaled: np.ndarray) -> np.ndarray:
