@@ -65,8 +65,10 @@ class Double:
         return np.array([self.number(value) for value in values], dtype=float)
 
     def cast(self, values: np.ndarray) -> np.ndarray:
+        if (values := np.asarray(values)).dtype != object:
+            return values.astype(float)
         with np.errstate(all="ignore"):  # see `elementwise`
-            return np.asarray(values).astype(float)
+            return values.astype(float)
 
     def zeros(self, shape: int | tuple[int, ...]) -> np.ndarray:
         return np.zeros(shape)

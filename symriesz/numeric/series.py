@@ -93,13 +93,19 @@ class Series:
         result = np.empty((len(self.coefficients[0]), len(points)))
         for owner in np.bincount(owners).nonzero()[0]:
             panel, block = self.mesh.panels[indices[owner]], self._chebyshev[indices[owner]]
-            inside, degrees = (owners == owner).nonzero()[0], np.arange(block.shape[1])[:, None]
+            inside = (owners == owner).nonzero()[0]
             for start in range(0, len(inside), _CHUNK_POINTS):
                 columns = inside[start : start + _CHUNK_POINTS]
-                result[:, columns] = block @ np.cos(
-                    degrees * np.arccos(panel.locate(points[columns]))
-                )
+                table = _chebyshev_table(panel.locate(points[columns]), block.shape[1])
+                result[:, columns] = block @ table
         return result
+
+
+def _chebyshev_table(x: np.ndarray, count: int) -> np.ndarray:
+    """T_k(cos θ) as the real part of exp(iθ)**k: quicker than cosines, and more accurate."""
+    powers = np.empty((count, len(x)), dtype=complex)
+    powers[0], powers[1:] = 1, x + 1j * np.sqrt((1 - x) * (1 + x))
+    return np.multiply.accumulate(powers, out=powers).real.copy()
 
 
 @lru_cache(maxsize=128)
