@@ -16,10 +16,13 @@ def remembered(function: Function) -> Function:
 
     @wraps(function)
     def remembering(owner: Any, *arguments: Any) -> Any:
-        key = tuple(a.tobytes() if isinstance(a, np.ndarray) else a for a in arguments)
-        kept = dict(vars(owner).get(slot, {}))  # a copy, for the sake of other threads
-        result = kept.pop(key) if key in kept else function(owner, *arguments)
-        vars(owner)[slot] = dict([*kept.items(), (key, result)][-_KEPT:])
+        key = tuple([a.tobytes() if isinstance(a, np.ndarray) else a for a in arguments])
+        kept = vars(owner).get(slot, {})  # replaced and never changed, for other threads' sake
+        if key in kept and key == next(reversed(kept)):
+            return kept[key]
+        result = kept[key] if key in kept else function(owner, *arguments)
+        others = [pair for pair in kept.items() if pair[0] != key]
+        vars(owner)[slot] = dict([*others[1 - _KEPT :], (key, result)])
         return result
 
     return cast(Function, remembering)

@@ -183,4 +183,6 @@ def exponentials(logs: np.ndarray, arithmetic: Arithmetic) -> np.ndarray:
 
 def log_norm(values: np.ndarray, arithmetic: Arithmetic) -> Any:
     """Along the last axis."""
+    if values.ndim == 1 and values.dtype == float:  # several times as quick
+        return math.log(norm) if (norm := math.hypot(*values.tolist())) else -math.inf
     return np.logaddexp.reduce(2 * arithmetic.log_abs(values), axis=-1, initial=-np.inf) / 2

@@ -80,7 +80,8 @@ class Double:
 
     def log_abs(self, values: np.ndarray) -> np.ndarray:
         """The natural logarithm of |value|, to double precision."""
-        return self.magnitude(values) * math.log(2)
+        with np.errstate(divide="ignore"):
+            return np.log(np.abs(values))
 
     def sqrt(self, values: Any) -> Any:
         return np.sqrt(values)

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -55,7 +55,7 @@ class Series:
 
     def integral(self) -> np.ndarray:
         integrands = map(self._integrand, range(len(self.coefficients)))
-        return np.sum([series[:, 0] * factor for series, factor in integrands], axis=0)
+        return reduce(np.add, (series[:, 0] * factor for series, factor in integrands))
 
     def __neg__(self) -> "Series":
         return Series(self.mesh, [-block for block in self.coefficients])
