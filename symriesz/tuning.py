@@ -46,6 +46,9 @@ SIGNAL_RANGE = 4.0
 PROMISING_LAW, CONVINCING_LAW = 2.0, 5.0
 # The variance of a zero signal over that of the largest. Lower floors trust zeros blindly.
 VARIANCE_FLOORS = (1e-6, 1e-5, 1e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3)
+# The law is read from a fit that spends this share of its spare dimensions too, lest what it misses
+# of sharp peaks pass for their noise.
+PILOT_EXCESS = 0.3
 # Weights and fit improve each other for about this many rounds.
 REWEIGHTINGS = 3
 
@@ -78,7 +81,8 @@ CLOSE_FIT = 1e-4
 # A dip of this share of the largest value counts as zero.
 NEGATIVE_TOLERANCE = 1e-6
 # Splines in doubles fit no better than this share of the data.
-SPLINE_NOISE = 1e-8
+SPLINE_DIGITS = 8
+SPLINE_NOISE = 10.0**-SPLINE_DIGITS
 # Cells to start from: enough for each resolved component, and quick to solve.
 FEWEST_CELLS, CELLS_PER_COMPONENT, MOST_CELLS = 64, 2, 600
 # A cell is halved where coefficients bend by more than this share of f: the spline is then within
@@ -86,8 +90,9 @@ FEWEST_CELLS, CELLS_PER_COMPONENT, MOST_CELLS = 64, 2, 600
 LARGEST_BEND = 0.03
 # Derivatives of narrow splines cancel; cells stay wide enough to lose no more digits than this.
 SPLINE_LOSS_DIGITS = 11
-# α ‖f‖² over the number of parameters in use; 1 is the greatest evidence.
-NORM_PER_PARAMETER = 1.0
+# α ‖f‖² over the number of parameters in use; 1 is the greatest evidence. On the laboratory
+# benchmark, sharp peaks do best at 0.5 and smooth ones at 1.
+NORM_PER_PARAMETER = 0.7
 # Solutions for perturbed data that make up a deviation, which is then good to 7%.
 DRAWS = 100
 

@@ -31,7 +31,7 @@ def ax():
 def test_plots_draw_on_the_axes_that_they_return(solutions, kind, name, ax):
     assert getattr(plots, name)(solutions[kind], ax) is ax
     ax.figure.draw_without_rendering()
-    assert ax.lines and any(each.get_xlabel() for each in (ax, *ax.child_axes))
+    assert ax.lines and any(each.get_xlabel() for each in ax.figure.axes)
 
 
 def test_curves_are_the_solutions_own_numbers(solutions, ax):

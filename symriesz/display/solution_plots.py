@@ -60,10 +60,18 @@ def solution(f: Any, ax: Any = None, *, band: bool = False, label: str | None = 
     return ax
 
 
+def _axes_below(ax: Any) -> Any:
+    if ax.get_subplotspec() is None:
+        return ax.inset_axes([0, -0.36, 1, 0.32], sharex=ax)
+    upper, lower = ax.get_subplotspec().subgridspec(2, 1, height_ratios=(3, 1), hspace=0.05)
+    ax.set_subplotspec(upper)
+    return ax.figure.add_subplot(lower, sharex=ax)
+
+
 def fit(f: Any, ax: Any = None) -> Any:
     """The data and their fit, above the residuals in units of the noise."""
     ax, estimate = axes_or_new(ax), f.estimate
-    below = ax.inset_axes([0, -0.36, 1, 0.32], sharex=ax)
+    below = _axes_below(ax)
     given, residuals = estimate.fit.data.given.astype(float), estimate.residuals.astype(float)
     noisy = not estimate.fit.exact
     noise = np.broadcast_to(f.noise, len(f.fitted))[f.problem.datum_of_row] if noisy else 1

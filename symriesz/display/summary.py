@@ -42,6 +42,9 @@ def to_deviation(value: Any, deviation: float) -> str:
 
 
 def with_deviation(value: Any, deviation: float) -> str:
+    power = _exponent(max(abs(float(value)), deviation)) if deviation < math.inf else 0
+    if math.isfinite(power) and not -4 <= power <= 5:
+        return f"({with_deviation(float(value) / 10**power, deviation / 10**power)})e{power}"
     return f"{to_deviation(value, deviation)} +- {to_deviation(deviation, deviation)}"
 
 

@@ -87,4 +87,5 @@ def refuse_undetermined(samples: Samples) -> None:
 
 
 def _listed(names: list[str]) -> str:
-    return " and ".join(dict.fromkeys(names))
+    *others, last = dict.fromkeys(names)
+    return " and ".join(filter(None, [", ".join(others), last]))

@@ -11,7 +11,7 @@ from symriesz import limits
 from symriesz.errors import InputError, warn
 from symriesz.io.data_entry import COLUMN_KEYS, READING_KEYS, is_noise_model, read_entry
 from symriesz.io.toml_tables import as_table, check_keys, parse_toml
-from symriesz.problem.blocks import complex_parts
+from symriesz.problem.complex_parts import complex_parts
 from symriesz.problem.deviations import Deviations
 from symriesz.problem.equations import Equation, Slopes, Values
 from symriesz.problem.problem import Problem

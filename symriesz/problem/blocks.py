@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from symriesz.errors import InputError, KernelError, warn
+from symriesz.problem.complex_parts import complex_parts
 from symriesz.problem.domain import Domain
 from symriesz.problem.equations import Equation
 from symriesz.text import numbers
@@ -94,36 +95,6 @@ def _real_blocks(block: Block, data: list[Data], what: str) -> list[Block]:
         )
         for part in (0, 1)
     ]
-
-
-def complex_parts(expression: Any) -> tuple[sp.Expr, sp.Expr]:
-    """The real and the imaginary part, given that whatever is free of I is real."""
-    hidden: dict[sp.Expr, sp.Symbol] = {}
-
-    def hide(node: Any) -> Any:
-        if not node.has(sp.I):
-            return node if node.is_Number else hidden.setdefault(node, sp.Dummy(real=True))
-        if isinstance(node, sp.Piecewise):
-            real, imaginary = (
-                hide(
-                    sp.Piecewise(*((complex_parts(value)[part], case) for value, case in node.args))
-                )
-                for part in (0, 1)
-            )
-            return real + sp.I * imaginary
-        if node.is_Pow and not node.exp.is_Integer:
-            return sp.exp(hide(node.exp) * sp.log(hide(node.base)), evaluate=False)
-        return node.func(*map(hide, node.args)) if node.args else node
-
-    parts = sp.Tuple(*hide(expression).as_real_imag())
-    if parts.has(sp.I, sp.re, sp.im):
-        raise KernelError(
-            f"cannot split {expression} into its real and imaginary parts; give them as two "
-            "real equations"
-        )
-    parts = parts.replace(sp.arg, lambda z: sp.atan2(0, z))
-    real, imaginary = parts.xreplace({symbol: node for node, symbol in hidden.items()})
-    return real, imaginary
 
 
 def _named_nodes(

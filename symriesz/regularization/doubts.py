@@ -68,14 +68,10 @@ def about_residuals(fit: Fit, residuals: np.ndarray, constrained: bool) -> Itera
     if not fit.noise.is_measured or typical < floor:
         return
     remedy = "state the noise, and check the kernel, the boundary values and the baseline"
-    if fit.noise.known:
+    if fit.noise.source == "stated":
         remedy = "check the stated noise, the kernel, the boundary values and the baseline"
-    share = (
-        math.exp(log_norm(wide.cast(residuals), wide) - log_norm(wide.cast(fit.data.given), wide))
-        if fit.data.given.any()
-        else 0
-    )
-    if not fit.noise.known and share > tuning.UNFITTED_SHARE:
+    unfitted = log_norm(wide.cast(residuals), wide) - math.log(tuning.UNFITTED_SHARE)
+    if fit.noise.source == "estimated" and unfitted > log_norm(wide.cast(fit.data.given), wide):
         yield f"most of the data is left unfitted, and taken for noise; {remedy}"
     elif (correlation := _correlation(fit, weighted / np.abs(weighted).max())) is not None:
         yield (

@@ -9,7 +9,7 @@ from symriesz import tuning
 from symriesz.errors import warn
 from symriesz.gram.matrix import gram_matrix
 from symriesz.gram.sampling import Samples
-from symriesz.gram.spectrum import eigenpairs
+from symriesz.gram.spectrum import eigenpairs, log_norm
 from symriesz.memory import remembered
 from symriesz.regularization import rules
 from symriesz.regularization.estimate import Estimate
@@ -97,14 +97,12 @@ class Trust:
         return np.where(finite, errors, errors[finite].min() if finite.any() else 0.0)
 
     def _stated(self, samples: Samples) -> Noise:
-        stated, problem = self.observed.deviations, self.observed.problem
+        stated = self.observed.deviations
         assert stated is not None
         deviations = stated.fixed
         if not stated.is_fixed:
             data = self.observed.shifted(samples).given.astype(float)
-            moduli = np.sqrt(np.bincount(problem.datum_of_row, data**2))[problem.datum_of_row]
-            moduli = np.where(moduli > 0, moduli, moduli[moduli > 0].min(initial=moduli.max() or 1))
-            deviations, expected = np.hypot(stated.fixed, stated.share * moduli), data
+            deviations, expected = np.hypot(stated.fixed, stated.share * self._moduli(data)), data
         if not stated.counting.any():
             return _known(deviations, samples)
         if (data[stated.counting > 0] < 0).any():
@@ -123,18 +121,31 @@ class Trust:
     def _likeliest(self, samples: Samples, even: Fit) -> Noise:
         """Even noise, or noise that grows with the signal if that is far likelier."""
         fit, data = even, even.data.given.astype(float)
-        if np.abs(data).max() < tuning.SIGNAL_RANGE * np.abs(data).min():
+        sizes = self._moduli(data)
+        if sizes.max() < tuning.SIGNAL_RANGE * sizes.min():
             return even.noise
+        pilot = _pilot(fit, tuning.PILOT_EXCESS)
         for _ in range(tuning.REWEIGHTINGS):
-            pilot = _pilot(fit)
             residuals = pilot.residuals.astype(float)
-            variances, gain = likeliest_variances(data + residuals, residuals, pilot.spare_shares)
+            signal = np.maximum(self._moduli(data + residuals), sizes.min())
+            variances, gain = likeliest_variances(signal, residuals, pilot.spare_shares)
             if gain < tuning.PROMISING_LAW:
                 break
             log_weights = -np.log(variances / variances.max()) / 2
             fit = self.fit(samples, replace(even.noise, log_weights=log_weights))
+            pilot = _pilot(fit, tuning.PILOT_EXCESS)
         convincing = fit.log_likelihood > even.log_likelihood + tuning.CONVINCING_LAW
-        return fit.noise if convincing else even.noise
+        if not convincing or (spare := pilot.spare_shares.sum()) < tuning.FEWEST_FOR_ESTIMATE:
+            return even.noise
+        weighted, wide = pilot.residuals * fit.spectrum.weights, fit.spectrum.arithmetic
+        log_level = log_norm(weighted, wide) - math.log(spare) / 2
+        return replace(fit.noise, log_level=max(log_level, fit.noise.log_level), known=True)
+
+    def _moduli(self, data: np.ndarray) -> np.ndarray:
+        """Of the datum of each row. An empty channel is known no better than the faintest other."""
+        place = self.observed.problem.datum_of_row
+        moduli = np.sqrt(np.bincount(place, data**2))[place]
+        return np.maximum(moduli, moduli[moduli > 0].min(initial=moduli.max() or 1))
 
 
 def _known(deviations: np.ndarray, samples: Samples) -> Noise:
@@ -150,8 +161,11 @@ def _known(deviations: np.ndarray, samples: Samples) -> Noise:
     return Noise(-logs, 0.0, "stated", known=True)
 
 
-def _pilot(fit: Fit) -> Estimate:
-    return Estimate(fit, rules.automatic(fit))
+def _pilot(fit: Fit, excess: float = 0) -> Estimate:
+    """The automatic estimate, with that share of the dimensions that it leaves added."""
+    choice, spectrum = rules.automatic(fit), fit.spectrum
+    kappa = choice.kappa + int(excess * (spectrum.freedom - choice.kappa))
+    return Estimate(fit, replace(choice, kappa=min(kappa, len(spectrum))))
 
 
 def _is_computed(fit: Fit) -> bool:

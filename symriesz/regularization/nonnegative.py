@@ -177,5 +177,7 @@ class Constrained:
         self.residuals = shapes @ self.extras - left_over / weights
         # Where f is above zero, it is γ + Σ c_j η_j plus a spline of degree 2 order - 1.
         self.coefficients = -self.residuals * (weights * math.exp(-choice.log_crossover)) ** 2
+        # With noise, the knots are part of the regularization; without, they are a source of error.
         error = max(cone.basis.bends(found).max() / 6, tuning.NEGATIVE_TOLERANCE)
-        self.digits = min(linear.digits, -math.log10(error))
+        reach = tuning.SPLINE_DIGITS if self.fit.noise.is_measured else -math.log10(error)
+        self.digits = min(linear.digits, reach)

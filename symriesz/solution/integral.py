@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symriesz.errors import InputError, PrecisionError
+from symriesz.errors import InputError, KernelError, PrecisionError
 from symriesz.gram.matrix import gram_matrix
 from symriesz.gram.rows import Rows
 from symriesz.gram.sampling import sample
@@ -35,6 +35,8 @@ class Integral:
 
     def __init__(self, problem: Problem, weight: Any, limits: Any) -> None:
         self._problem, domain = problem, problem.interval
+        if callable(weight) and not isinstance(weight, sp.Expr):
+            raise InputError(f"the weight must be an expression in {domain.t}, not a function")
         self._weight = domain.adopt(numbers.expression(weight, "the weight").value)
         refuse_strays(self._weight, {domain.t}, "the weight")
         ends = problem.domain[1:] if limits is None else numbers.one_or_many(limits, "limits")
@@ -63,7 +65,7 @@ class Integral:
             total = last * self._tail(family, arithmetic)
         if self._inside[0] == self._inside[1]:
             return total
-        own = resolve([family], edges_for([family], self._inside, arithmetic), arithmetic).mesh
+        own, mass = self._resolved(arithmetic)
         before = None
         for stretch in STRETCHES:
             mesh = Mesh(overlaid(own.panels, curves.panels, stretch, arithmetic), arithmetic)
@@ -73,12 +75,29 @@ class Integral:
                 values = curves.at_fractions([to_fraction(point) for point in points])
             else:
                 values = curves.at_floats(points)
-            found, size = values @ weights, np.abs(values).max(axis=1) * np.abs(weights).sum()
+            found, size = values @ weights, np.abs(values).max(axis=1) * mass
             tolerance = arithmetic.number(Fraction(1, 10 ** math.ceil(digits + 1)))
             if before is not None and (np.abs(found - before) <= size * tolerance).all():
                 return found + total
             before = found
         raise PrecisionError(f"the integral of f times {self._weight} does not settle")
+
+    def _resolved(self, arithmetic: Arithmetic) -> tuple[Mesh, Any]:
+        """A mesh for the weight, which may have a pole where f is held at 0; and its mass."""
+        problem, domain, bounded = self._problem, self._problem.interval, self._weight
+        for end, value in zip(domain.ends, problem.boundary):
+            if value == 0 and self._weight.xreplace({domain.t: end}).has(sp.zoo, sp.oo, -sp.oo):
+                bounded *= (domain.t - end) / (domain.right - domain.left)
+        family = Family(bounded, domain.t)
+        try:
+            mesh, samples, _ = resolve(
+                [family], edges_for([family], self._inside, arithmetic), arithmetic
+            )
+        except KernelError as error:
+            raise KernelError(
+                f"f times {self._weight} is not real and integrable between these limits"
+            ) from error
+        return mesh, mesh.integrate(np.abs(samples[0]))[0]
 
     def _tail(self, family: Family, arithmetic: Arithmetic) -> Any:
         try:
@@ -96,14 +115,21 @@ class Integral:
     def _square(self) -> np.ndarray:
         """The one entry of the Gram matrix of a problem that has this integral as its datum."""
         problem, domain, (low, high) = self._problem, self._problem.interval, self._limits
-        kernel = sp.Piecewise((self._weight, (domain.t > low) & (domain.t < high)), (0, True))
+        within = (domain.t > low) & (high == sp.oo or domain.t < high)
+        kernel = sp.Piecewise((self._weight, within), (0, True))
         cutoff = problem.cutoff if self._beyond[0] != self._beyond[1] else None
         interval = (domain.t, domain.left, domain.right if cutoff is None else sp.oo)
         alone = Problem(
             [Equation(kernel, [0])], interval, problem.boundary,
             cutoff=cutoff, order=problem.order, scale=problem.scale,
         )  # fmt: skip
-        return gram_matrix(sample(Rows(alone), DOUBLE)).entries()[0]
+        try:
+            return gram_matrix(sample(Rows(alone), DOUBLE)).entries()[0]
+        except KernelError as error:
+            raise KernelError(
+                f"a deviation needs a weight that is integrable itself, and {self._weight} is not; "
+                "move the limits off its pole"
+            ) from error
 
 
 def overlaid(

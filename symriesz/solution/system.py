@@ -120,7 +120,7 @@ class System:
         tau: float = 1.1,
         filter: str | None = None,
         alpha: Any = None,
-        nonnegative: bool = False,
+        nonnegative: bool | None = None,
     ) -> Solution:
         """The regularized minimal-norm solution.
 
@@ -142,12 +142,13 @@ class System:
         alpha : float, optional
             The parameter of Tikhonov's filter λ / (λ + α), in place of a rule.
         nonnegative : bool
-            Find the best solution that is nowhere below zero.
+            Find the best solution that is nowhere below zero. Off unless a problem file says so.
         """
         problem, precisions = self.problem, self.precisions
         if noise is None and noise_norm is None:
             noise = problem.defaults.get("noise")
-        nonnegative = nonnegative or problem.defaults.get("nonnegative", nonnegative)
+        if nonnegative is None:
+            nonnegative = problem.defaults.get("nonnegative", False)
         options = Options.checked(rule, kappa, alpha, filter, tau, nonnegative)
         observed = Observations(problem, data, noise, noise_norm)
         if options.rule == "discrepancy" and observed.deviations is None:
@@ -159,7 +160,7 @@ class System:
             linear = at_sufficient_precision(precisions, trust, options)
             found = constrain(linear, options) if options.nonnegative else linear
             worries = list(doubts.about_data(linear, precisions.wanted))
-            if not worries and options.rule is not None and (automatic or found is not linear):
+            if not worries and options.rule is not None:
                 worries += doubts.about_residuals(linear.fit, found.residuals, found is not linear)
             if found is linear:
                 worries[:0] = doubts.about_digits(

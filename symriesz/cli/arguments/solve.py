@@ -1,5 +1,6 @@
 """The arguments of `symriesz solve`."""
 
+from argparse import BooleanOptionalAction
 from typing import Any
 
 SUMMARY = "solve a problem file or a named problem"
@@ -21,7 +22,7 @@ def declare(add: Any) -> None:
     add("--noise", metavar="S", help='the deviation of a datum, "poisson", or such as "2%%"')
     add("--noise-norm", metavar="E", help="the norm of the noise")
     add("--tau", type=float, default=1.1, help="the factor of the discrepancy principle")
-    add("--nonnegative", action="store_true", help="keep the solution at or above zero")
+    add("--nonnegative", action=BooleanOptionalAction, help="keep the solution at or above zero")
     add("--delta", type=float, help="add noise of this relative level to the data")
     add("--seed", type=int, default=0, help="the seed of that noise")
     add("--at", nargs="+", action="extend", metavar="T", help="where to evaluate the solution")
