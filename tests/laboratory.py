@@ -87,7 +87,9 @@ class Measurement:
     def _simulated(self):
         data, nodes = self.system.rhs(), np.array(self.case["nodes"])
         for each in self.case["extra"].values():
-            data = data + each["value"] * sp.lambdify("x", sr.parse_expression(each["shape"]))(nodes)
+            data = data + each["value"] * sp.lambdify("x", sr.parse_expression(each["shape"]))(
+                nodes
+            )
         return np.concatenate([data.real, data.imag]) if np.iscomplexobj(data) else data
 
     @property

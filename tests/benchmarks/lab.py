@@ -68,7 +68,9 @@ def accuracy(caption, names):
         each = Measurement(name)
         best = each.case.get("baseline") or baseline(each)
         seconds, stated = timed(lambda each=each: solved(each, each.case["noise"]))
-        errors = [np.median([each.error(f(each.t)) for f in fs]) for fs in (stated, solved(each, None))]
+        errors = [
+            np.median([each.error(f(each.t)) for f in fs]) for fs in (stated, solved(each, None))
+        ]
         ratios.append(np.array(errors) / best)
         chi2, seconds = max(f.chi2 for f in stated), seconds / len(SEEDS)
         rows.append([name, f"{best:.3g}", *(f"{v:.2f}" for v in (*ratios[-1], chi2, seconds))])
@@ -108,7 +110,7 @@ def coverage(names, seeds=range(100, 120)):
 
 
 def beside_daun():
-    """`rings`, whose nodes are pixels. Daun's method gets its best strength, chosen with the truth."""
+    """Daun's method gets its best strength, chosen with the truth."""
     from abel.daun import daun_transform
 
     each, rows = Measurement("rings"), []
@@ -127,7 +129,9 @@ def beside_daun():
         errors = [[each.error(daun(data, reg)) for data in draws] for reg in options]
         best = options[np.argmin(np.median(errors, axis=1))]
         seconds, theirs, _ = in_turns(ours, lambda best=best: daun(draws[0], best), 3)
-        rows.append([f"PyAbel, Daun, {name}", f"{np.median(np.min(errors, axis=0)):.3f}", f"{theirs:.2g}"])
+        rows.append(
+            [f"PyAbel, Daun, {name}", f"{np.median(np.min(errors, axis=0)):.3f}", f"{theirs:.2g}"]
+        )
     error = np.median([each.error(f(each.t)) for f in solved(each, "poisson")])
     assembly, _ = timed(lambda: sr.assemble(each.problem))
     rows.append(["symriesz", f"{error:.3f}", f"{seconds:.2g}, after {assembly:.2g} to assemble"])

@@ -57,9 +57,7 @@ def write_survey(path, coils, readings):
 
 
 def median_error(profiles, truth):
-    return (
-        f"{np.median(np.linalg.norm(profiles - truth, axis=1) / np.linalg.norm(truth, axis=1)):.2f}"
-    )
+    return np.median(np.linalg.norm(profiles - truth, axis=1) / np.linalg.norm(truth, axis=1))
 
 
 def with_emagpy(path, depths, method, alpha):
@@ -76,29 +74,24 @@ def with_emagpy(path, depths, method, alpha):
 
 def contest(name, path, depths, truth):
     survey = fdem.read_survey(path)
-    fdem.invert(survey, noise="2%")  # derives the representers
+    fdem.invert(survey, noise="2%")  # samples the representers
     seconds, found = timed(lambda: fdem.invert(survey, noise="2%", depths=depths))
     covered = np.mean(np.abs(found.conductivity - truth) <= 1.96 * found.deviation)
-    default = fdem.invert(survey, depths=depths).conductivity
-    row = [
-        name,
-        median_error(found.conductivity, truth),
-        median_error(default, truth),
-        f"{covered:.0%}",
-    ]
+    others = [fdem.invert(survey, depths=depths, nonnegative=on) for on in (False, True)]
+    row = [median_error(each.conductivity, truth) for each in (found, *others)]
     times = [seconds / len(truth)]
     for method in ("L-BFGS-B", "Gauss-Newton"):
         runs = [with_emagpy(path, depths, method, alpha) for alpha in (0.007, 0.07, 0.7)]
-        row.append(min((median_error(profiles, truth) for _, profiles in runs), key=float))
+        row.append(min(median_error(profiles, truth) for _, profiles in runs))
         times.append(np.median([seconds for seconds, _ in runs]))
-    return row, times
+    return name, row, covered, times
 
 
-def whole_command(folder, count):
+def whole_command(folder, count, *options):
     survey, out = Path(folder) / f"{count}.csv", Path(folder) / "profiles.csv"
     with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()):
         seconds, status = timed(
-            lambda: main(["fdem", str(survey), "--noise", "2%", "--out", str(out)])
+            lambda: main(["fdem", str(survey), "--noise", "2%", "--out", str(out), *options])
         )
     assert status == 0
     return seconds, f"{len(out.read_text().splitlines()) - 1} rows"
@@ -131,9 +124,18 @@ def cases(folder):
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as scratch:
-        rows, times = zip(*(contest(*case) for case in cases(Path(scratch))))
-        header = ["soil", "noise 2%", "defaults", "band covers", "L-BFGS-B", "Gauss-Newton"]
-        show("Median relative error; EMagPy with the best of three alphas", header, rows)
+        names, errors, covered, times = zip(*(contest(*case) for case in cases(Path(scratch))))
+        rows = [
+            [name, *(f"{error:.3f}" for error in row), f"{share:.0%}"]
+            for name, row, share in zip(names, errors, covered)
+        ]
+        simulated = np.array(errors[-len(SOILS) * len(INSTRUMENTS) :])
+        best = np.column_stack([simulated, simulated[:, -2:].min(axis=1)])
+        *means, of_best = (f"{mean:.3f}" for mean in np.exp(np.log(best).mean(axis=0)))
+        rows += [["geometric mean of the nine", *means, ""]]
+        header = ["soil", "noise 2%", "defaults", "nonnegative", "L-BFGS-B", "Gauss-Newton"]
+        caption = f"Median relative error; EMagPy with its best alpha (and method: {of_best})"
+        show(caption, [*header, "band covers"], rows)
         medians = [f"{1000 * each:.3g}" for each in np.median(times, axis=0)]
         show(
             f"Milliseconds a sounding, in surveys of {SOUNDINGS}",
@@ -145,6 +147,13 @@ if __name__ == "__main__":
             readings = np.tile(simulate(coils, SOILS["gradient"], 1000)[0], (count // 1000, 1))
             write_survey(Path(scratch) / f"{count}.csv", coils, readings)
             rows.append([count, *in_fresh_process(whole_command, scratch, count)])
-        show(
-            "symriesz fdem, from file to file", ["soundings", "seconds", "peak MB", "result"], rows
-        )
+        # Conductivity that rises so steeply that the linear profile starts below zero.
+        coils = [f"HCP{spacing}" for spacing in (0.2, 0.33, 0.5, 0.72, 1.03, 1.5)]
+        for count in (3_000, 30_000):
+            jitter = np.random.default_rng(0).normal(1, 0.005, (count, 6))
+            write_survey(Path(scratch) / f"{count}.csv", coils, jitter * [10, 14, 22, 29, 41, 62])
+            for options in ([], ["--nonnegative"]):
+                name = " ".join([f"{count}, all negative", *options])
+                rows.append([name, *in_fresh_process(whole_command, scratch, count, *options)])
+        header = ["soundings", "seconds", "peak MB", "result"]
+        show("symriesz fdem, from file to file", header, rows)

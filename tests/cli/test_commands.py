@@ -54,6 +54,28 @@ def test_solve_writes_a_band(run, in_copy):
     assert all(float(row["lower"]) <= float(row["f"]) <= float(row["upper"]) for row in rows)
 
 
+def test_a_noisy_table_is_rounded_to_its_uncertainty_but_json_is_not(run):
+    line = "solve examples/impedance.toml --at 0.1"
+    *facts, last = run(line).out.splitlines()
+    assert any(fact.startswith("chi2") for fact in facts) and "correct" not in "".join(facts)
+    _, value, uncertainty = last.split()
+    assert len(value.split(".")[1]) == len(uncertainty.split(".")[1]) <= 2
+    record = json.loads(run(f"{line} --json").out)
+    assert (
+        len(record["values"][0]) > len(value)
+        and abs(float(record["values"][0]) - float(value)) < 0.06
+    )
+    assert abs(float(record["extra"]["R"]) - 5) < 3 * record["extra_std"]["R"]
+    assert "f >= 0" in record["reason"] and "f >= 0" not in run(f"{line} --no-nonnegative").out
+
+
+def test_solve_takes_a_scale_and_extra_unknowns(run):
+    line = "solve gravity --n 30 --delta 1e-4 --scale log(t+1) --extra base=1 --json"
+    record = json.loads(run(line).out)
+    assert abs(float(record["extra"]["base"])) < 3 * record["extra_std"]["base"]
+    assert float(record["max_error"]) < 0.1
+
+
 def test_fdem_writes_a_row_for_each_sounding(run, in_copy):
     run("fdem examples/survey.csv --noise 2% --depths 0.25 4 --out p.csv")
     rows = list(csv.DictReader((in_copy / "p.csv").read_text().splitlines()))
