@@ -1,4 +1,4 @@
-"""Imports point one way, and python-flint stays in one layer."""
+"""Imports point one way, private names stay at home, and python-flint stays in one layer."""
 
 import ast
 from graphlib import TopologicalSorter
@@ -9,13 +9,12 @@ LAYERS = (
     "_version errors limits tuning memory progress text numeric display problem symbolic "
     "gram regularization proof solution models io fdem plots experiments cli __main__ __init__"
 )
+OF_LIBRARIES = {"_replace", "_asdict", "_fields", "_getframe", "_exit", "_print", "_constant"}
 PACKAGE = ROOT / "symriesz"
 
 
-def imports(path):
-    """What a module imports when it runs, so without what only annotations need."""
-    tree = ast.parse(path.read_text(encoding="utf-8"))
-    tree.body = [n for n in tree.body if not ast.unparse(n).startswith("if TYPE_CHECKING")]
+def imports(tree):
+    """Also those inside functions, and those that only annotations need."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -24,10 +23,11 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-MODULES = {
-    ".".join(path.relative_to(ROOT).with_suffix("").parts): set(imports(path))
+TREES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_bytes())
     for path in PACKAGE.rglob("*.py")
 }
+MODULES = {module: set(imports(tree)) for module, tree in TREES.items()}
 
 
 def layer(module):
@@ -43,3 +43,18 @@ def test_imports_point_one_way():
 def test_only_the_numeric_layer_knows_the_fast_extra():
     users = [m for m, used in MODULES.items() if used & {"flint", "gmpy2"}]
     assert {m.split(".")[1] for m in users} == {"numeric"}
+
+
+def private_names(tree):
+    """Those that a module takes from other objects, but never defines."""
+    nodes = list(ast.walk(tree))
+    used = {n.attr for n in nodes if isinstance(n, ast.Attribute)}
+    used |= {alias.name for n in nodes if isinstance(n, ast.ImportFrom) for alias in n.names}
+    own = {n.attr for n in nodes if isinstance(n, ast.Attribute) and ast.unparse(n.value) == "self"}
+    own |= {n.name for n in nodes if isinstance(n, ast.FunctionDef)}
+    return {name for name in used - own if name[0] == "_" and name[-1] != "_"}
+
+
+def test_no_module_reaches_into_the_private_state_of_another():
+    found = {module: private_names(tree) - OF_LIBRARIES for module, tree in TREES.items()}
+    assert {module: names for module, names in found.items() if names} == {}

@@ -93,7 +93,7 @@ def fit(f: Any, ax: Any = None) -> Any:
     nodes = np.concatenate(everywhere)
     if nodes.min() > 0 and np.median(nodes) < nodes.max() / 10:
         ax.set_xscale("log")
-    if given.min() > 0 and np.ndim(noise) and np.max(noise) > 100 * np.min(noise):
+    if given.min() > 0 and np.ndim(noise) and np.max(noise) > 10 * np.min(noise):
         ax.set_yscale("log")
     below.axhline(0, color="gray", linewidth=0.8)
     below.set(xlabel=_label(symbol, "node"), ylabel=r"residual / $\sigma$" if noisy else "residual")

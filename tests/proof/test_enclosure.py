@@ -1,7 +1,5 @@
-import json
 import pickle
 from fractions import Fraction
-from pathlib import Path
 
 import mpmath as mp
 import numpy as np
@@ -17,7 +15,7 @@ from symriesz.proof.minimizer import Conditions, Minimizer
 from symriesz.regularization.observations import Observations
 
 pytestmark = pytest.mark.usefixtures("precise")
-ORDERS = json.loads((Path(__file__).parent / "orders.json").read_text())
+ORDERS = reference("orders")
 ROWS = {f"{r['problem']}-{r['n']}-{r.get('order', 2)}": r for r in reference("solutions") + ORDERS}
 QUICK = ["tp1-10-2", "tp2-10-2", "fdem1-5-2", "tp1-10-1", "tp1-10-3", "tp2-10-0", "tp2-10-4"]
 NODES = sr.linspace("1/5", "9/10", 4)
