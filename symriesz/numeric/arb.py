@@ -13,10 +13,11 @@ from symriesz.numeric.balls import flint
 
 _GUARD_BITS = (24, 120, 500)
 
-# sympy's name, and Arb's where it differs. Each is a method of the last argument.
-_NAMES = """erfc erfi Ei:ei Si:si Ci:ci Shi:shi Chi:chi expint fresnels:fresnel_s fresnelc:fresnel_c
-    polylog airyai:airy_ai airybi:airy_bi besselj:bessel_j bessely:bessel_y besseli:bessel_i
-    besselk:bessel_k uppergamma:gamma_upper lowergamma:gamma_lower"""
+# Those at which mpmath is slower: sympy's name, and Arb's where it differs. Each is a method of the
+# last argument.
+_NAMES = """erfc erfi expint fresnels:fresnel_s fresnelc:fresnel_c polylog airyai:airy_ai
+    airybi:airy_bi bessely:bessel_y besseli:bessel_i besselk:bessel_k uppergamma:gamma_upper
+    lowergamma:gamma_lower"""
 _METHODS = {name.split(":")[0]: name.split(":")[-1] for name in _NAMES.split()}
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **{

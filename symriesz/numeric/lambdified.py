@@ -162,6 +162,10 @@ def _settle(
             floats=not isinstance(arithmetic, Multiple), mask=doubtful[np.ix_(rows, columns)],
             strict=strict, spans=spans,
         )  # fmt: skip
+        # Rounding shrinks from pass to pass. What does not is a small number, whatever its bound.
+        with np.errstate(invalid="ignore"):
+            steady = np.abs(better.size - found.size[doubtful]) < 4
+        spans.append(np.abs(better.size).max(initial=0, where=steady))
         found.put(doubtful, better._replace(value=arithmetic.cast(better.value)))
     return found, doubtful
 

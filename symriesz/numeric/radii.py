@@ -28,7 +28,7 @@ _SLOPES = by_name({
     "erfc": lambda z, f: f + np.maximum(z, 0) + 2,
     "Ei": lambda z, f: np.where(z < 0, 3 - z, f + 2),
     "besseli besselk expint uppergamma lowergamma": lambda z, f, n: f + _rate(z, n),
-    "besselj bessely jn": lambda z, f, n: np.maximum(f + _rate(z, n), 0),
+    "besselj bessely jn": lambda z, f, n: np.maximum(f + _rate(z, n), np.where(z < n - 2, f, 0)),
 })  # fmt: skip
 _SMOOTH_AT_ZERO = {
     "sin", "cos", "Abs", "tanh", "erf", "Si", "sinc", "fresnels", "fresnelc", "exp", "sech", "atan",
@@ -74,7 +74,8 @@ def function_error(
             loss = np.nan_to_num(doubles.SPECIAL[name].loss(*(each.value for each in arguments)))
             own = np.maximum(own + loss, _SCIPY_UNDERFLOW)
             z, slope = z._replace(error=log_sum(z.error, z.size - arithmetic.bits + 1)), None
-    errors = [own]
+    # A double can be off by whole waves, across which a secant shows nothing.
+    errors, farthest = [own], np.inf if isinstance(arithmetic, Multiple) else -12
     for position, each in enumerate([*orders, z]):
         if not (inexact := each.error != -np.inf).any():
             continue
@@ -85,7 +86,7 @@ def function_error(
         else:
             change = _change(name, [*orders, z], position, value, arithmetic)
             inherited = change - _SECANT_BITS
-            linear = (change < np.maximum(size, 0) - 8) & (each.error < np.inf)
+            linear = (change < np.maximum(size, 0) - 8) & (each.error < farthest)
         errors.append(np.where(inexact, np.where(linear, inherited, np.inf), -np.inf))
     return log_sum(*errors)
 

@@ -82,6 +82,17 @@ def test_a_tiny_value_is_not_taken_for_zero(node):
         value(sp.erf(x * t) - 1, node, 1)
 
 
+@pytest.mark.parametrize(("order", "z"), [(55, "0.00053"), (2000, "600.1")])
+def test_a_loose_bound_does_not_make_a_small_value_zero(order, z):
+    expected = mpmath.besselj(order, mpmath.mpf(z))
+    assert agree(value(sp.besselj(x, t), order, z), expected, 40)
+
+
+def test_an_argument_that_doubles_miss_by_whole_waves_gets_more_bits():
+    expected = mpmath.besselj(1, mpmath.mpf(10) ** 15 / 3) + mpmath.mpf("1e-5")
+    assert agree(value(sp.besselj(1, t) + x, "1e-5", "1000000000000000/3", DOUBLE), expected, 12)
+
+
 def test_rows_and_columns_are_nodes_and_points():
     family = Family(x * t + 1, t, {x: Constants([1, 2])})
     found = family(Constants([Fraction(1, 2), 3, 4]), DOUBLE)
