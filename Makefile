@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 BENCHMARKS := $(filter-out %/harness.py,$(sort $(wildcard tests/benchmarks/*.py)))
-NUMERICAL := $(wildcard $(addprefix tests/,numeric inversion gram regularization solution))
+NUMERICAL := tests/numeric tests/gram tests/regularization tests/solution
 
 .PHONY: demo test test-plain test-oldest test-slow lint bench derivations notebooks clean
 

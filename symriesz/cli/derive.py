@@ -7,6 +7,7 @@ import sympy as sp
 
 from symriesz.cli.common import check_outputs, emit
 from symriesz.display import views
+from symriesz.display.code import joined_code
 from symriesz.display.report import as_code
 from symriesz.errors import InputError
 from symriesz.io import document
@@ -32,7 +33,7 @@ def run(arguments: Namespace) -> None:
     if arguments.code:
         suffixes = [f"_{n + 1}" for n in range(len(representers))] if from_file else [""]
         texts = (as_code(r.report, arguments.code, s) for r, s in zip(representers, suffixes))
-        emit("\n".join(texts), arguments.out)
+        emit(joined_code(texts), arguments.out)
         return
     contents = {"form": arguments.form, "steps": arguments.steps, "gram": arguments.gram}
     if arguments.out and from_file:
