@@ -28,6 +28,7 @@ def zeros(family: Family, left: Fraction, right: Fraction, bits: int) -> list[tu
     return [(row, zero) for row, zero in found if left - slack <= zero <= right + slack]
 
 
+@lru_cache(maxsize=256)
 def derivative(expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The derivative away from kinks and jumps, with all symbols taken as real."""
     real = {symbol: sp.Dummy(real=True) for symbol in expression.free_symbols | {variable}}
@@ -58,6 +59,10 @@ def _factors(expression: sp.Expr, t: sp.Symbol) -> list[tuple[sp.Expr, list[sp.E
         curvature = slope.diff(t)
         if not curvature.has(t):
             return [(expression, [curvature / 2, slope.subs(t, 0), expression.subs(t, 0)])]
+    elif expression.is_rational_function(t):
+        numerator = expression.as_numer_denom()[0]
+        if numerator.is_polynomial(t) and all(known for _, known in _factors(numerator, t)):
+            return _factors(numerator, t)
     return [(expression, [])]
 
 

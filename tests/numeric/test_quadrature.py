@@ -25,6 +25,7 @@ def integral(integrand, ends, arithmetic):
         (sp.exp(sp.cos(t)), (0, sp.pi), sp.pi * sp.besseli(0, 1)),
         (sp.Abs(t - third), (0, 1), sp.Rational(5, 18)),
         (1 / sp.sqrt(sp.Abs(t - third)), (0, 1), 2 * sp.sqrt(third) + 2 * sp.sqrt(2 * third)),
+        (sp.Abs(1 / t - 2), (sp.Rational(1, 4), 1), sp.S.Half),
         (sp.log(t) ** 2, (0, 1), 2),
         (t ** sp.Rational(-9, 10), (0, 1), 10),
         ((1 + t) ** sp.Rational(-11, 10), (0, sp.oo), 10),
