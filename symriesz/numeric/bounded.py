@@ -12,9 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symriesz.errors import PrecisionError
 from symriesz.numeric import functions
 from symriesz.numeric.arithmetic import Arithmetic, Multiple
 from symriesz.numeric.radii import SMALLEST_DOUBLE, function_error, hidden_bits, log_sum
+
+MOST_TERMS, _FEWEST_TERMS = 1024, 32
 
 
 class Bounded(NamedTuple):
@@ -207,6 +210,35 @@ class Run:
         found.error[doubt] = np.inf
         return found
 
+    def series(self, piece: int, position: int, count: int | None = None) -> Bounded:
+        """A piece, summed over `count` values of one argument or over all from there on.
+
+        An infinite sum ends when the later half of its terms is lower, and lost in its error.
+        """
+        total, later = self._term(piece, position, 0), -np.inf
+        earlier = np.maximum(total.size, total.error)
+        for done in range(2, (count or MOST_TERMS) + 1):
+            term = self._term(piece, position, done - 1)
+            total = self._sum(total, term)
+            later = np.maximum(later, np.maximum(term.size, term.error))
+            if not count and done & (done - 1) == 0:
+                rising = (later >= earlier) & (later > -np.inf)
+                unfinished = rising | (later + math.log2(done) > total.error)
+                if done >= _FEWEST_TERMS and not unfinished.any():
+                    return total._replace(error=total.error + 1)
+                earlier, later = np.maximum(earlier, later), -np.inf
+        if not count and isinstance(self.arithmetic, Multiple):
+            raise PrecisionError(f"a series has not converged after {MOST_TERMS} terms")
+        return total if count else total._replace(error=np.where(unfinished, np.inf, total.error))
+
+    def _term(self, piece: int, position: int, step: int) -> Bounded:
+        arguments = list(self.arguments)
+        index = arguments[position].value + step
+        arguments[position] = Bounded(
+            index, self.arithmetic.magnitude(index), arguments[position].error
+        )
+        return replace(self, arguments=arguments).result(piece)
+
     def _within(self, chosen: np.ndarray) -> "Run":
         mask = chosen
         if self.mask is not None:
@@ -227,7 +259,7 @@ def _operation(method: Callable[..., Any], *options: str) -> Callable[..., Any]:
     return lambda run, *operands: run.noted(method(run, *options, *operands))
 
 
-_METHODS = "add negative multiply gate root_power power floor negate piecewise"
+_METHODS = "add negative multiply gate root_power power floor negate piecewise series"
 # All that generated source can call.
 OPERATIONS = {
     **{name: _operation(getattr(Run, name)) for name in _METHODS.split()},

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from symriesz.errors import KernelError
-from symriesz.numeric.bounded import OPERATIONS
+from symriesz.numeric.bounded import MOST_TERMS, OPERATIONS
 from symriesz.numeric.functions import EVALUATED, REWRITTEN
 
 _CONSTANTS = {
@@ -95,8 +95,9 @@ class _Outline:
     def _restated(self, node: Any) -> sp.Basic:
         kind, arguments = type(node), node.args
         if node.is_Rational or node.is_Float or node in _CONSTANTS:
-            self.numbers.append(_CONSTANTS.get(node) or Fraction(*_ratio(node)))
-            return _argument(self._symbols + len(self.numbers) - 1)
+            return _argument(self._position(_CONSTANTS.get(node) or Fraction(*_ratio(node))))
+        if kind is sp.Sum and _can_be_summed(node):
+            return self._series(node)
         if kind in REWRITTEN:
             return self.of(REWRITTEN[kind](*arguments))
         if kind is sp.Piecewise:
@@ -115,6 +116,19 @@ class _Outline:
         gates = [factor for factor in arguments if kind is sp.Mul and factor.has(*_GATES)]
         return _call("gate", call, *map(self.of, gates)) if gates else call
 
+    def _position(self, number: Fraction | str) -> int:
+        self.numbers.append(number)
+        return self._symbols + len(self.numbers) - 1
+
+    def _series(self, node: sp.Sum) -> sp.Basic:
+        """The term is a piece, and its index a number of its own, which the run counts up."""
+        ((index, first, last),) = node.limits
+        own, position = sp.Dummy(), self._position(Fraction(int(first)))
+        self._known[own] = _argument(position)
+        self.pieces.append(self.of(node.function.xreplace({index: own})))
+        count = [last - first + 1] if last.is_Integer else []
+        return _call("series", len(self.pieces) - 1, position, *count)
+
     def _piece(self, value: sp.Expr, condition: sp.Basic) -> tuple[Any, sp.Basic]:
         """A piece goes by its number, since it is computed only where it holds."""
         piece: Any = self.of(value)
@@ -122,6 +136,17 @@ class _Outline:
             self.pieces.append(piece)
             piece = len(self.pieces) - 1
         return piece, self.of(condition)
+
+
+def _can_be_summed(series: sp.Sum) -> bool:
+    """Whether it is short, or infinite with no step that could switch later terms on."""
+    (index, first, last), *others = series.limits
+    if others or not first.is_Integer or abs(first) > 2**40:
+        return False
+    if last.is_Integer:
+        return 0 <= last - first < MOST_TERMS
+    steps = series.function.atoms(*_GATES, sp.floor, sp.ceiling)
+    return last == sp.oo and not any(step.has(index) for step in steps)
 
 
 def _ratio(number: sp.Number) -> tuple[int, int]:

@@ -93,6 +93,25 @@ def test_an_argument_that_doubles_miss_by_whole_waves_gets_more_bits():
     assert agree(value(sp.besselj(1, t) + x, "1e-5", "1000000000000000/3", DOUBLE), expected, 12)
 
 
+@pytest.mark.parametrize(("arithmetic", "digits"), [(DOUBLE, 12), (FORTY_DIGITS, 40)])
+@pytest.mark.parametrize("node", ["-30", "0", "1e-9", "1.5"])
+def test_a_bessel_series_is_summed(node, arithmetic, digits):
+    n = sp.Symbol("n", integer=True)
+    series = sp.besseli(0, x) + 2 * sp.Sum(sp.besseli(n, x) * sp.cos(n * t), (n, 1, sp.oo))
+    expected = mpmath.exp(mpmath.mpf(node) * mpmath.cos(1))
+    assert agree(value(series, node, 1, arithmetic), expected, digits)
+
+
+def test_a_sum_is_not_cut_short():
+    assert value(sp.Sum(x * t, (x, 1, 100)) + x, 7, 2, DOUBLE) == 10107
+    late_peak = sp.Sum(sp.exp(-((x - 100) ** 2)), (x, 0, sp.oo))
+    assert agree(value(late_peak, 0, 0, DOUBLE), mpmath.jtheta(3, 0, 1 / mpmath.e), 12)
+    with pytest.raises(PrecisionError, match="not converged"):
+        value(sp.Sum(t / x**2, (x, 1, sp.oo)), 0, 1)
+    with pytest.raises(KernelError, match="cannot evaluate"):
+        value(sp.Sum(sp.Heaviside(x - 99) / 2**x, (x, 1, sp.oo)), 0, 1)
+
+
 def test_rows_and_columns_are_nodes_and_points():
     family = Family(x * t + 1, t, {x: Constants([1, 2])})
     found = family(Constants([Fraction(1, 2), 3, 4]), DOUBLE)
