@@ -112,6 +112,14 @@ def test_a_sum_is_not_cut_short():
         value(sp.Sum(sp.Heaviside(x - 99) / 2**x, (x, 1, sp.oo)), 0, 1)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_limit_in_doubles_warns_of_nothing(monkeypatch):
+    """Some versions of NumPy report the flags that mpmath's nan leaves in the processor."""
+    assert value(sp.sin(x * t) / (x * t), 0, 1, DOUBLE) == 1
+    monkeypatch.setattr("symriesz.numeric.lambdified.gmpy2", None)
+    assert value(sp.sin(x * t) / (x * t), 0, 1, DOUBLE) == 1
+
+
 def test_rows_and_columns_are_nodes_and_points():
     family = Family(x * t + 1, t, {x: Constants([1, 2])})
     found = family(Constants([Fraction(1, 2), 3, 4]), DOUBLE)
