@@ -1,13 +1,14 @@
 """A representer at the points and nodes that a user gives."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from symriesz import limits
-from symriesz.errors import InputError
+from symriesz.errors import InputError, PrecisionError
 from symriesz.numeric.arithmetic import bits_for, to_mpf
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family
@@ -60,14 +61,18 @@ class Evaluator:
         given = t.ravel() if isinstance(t, np.ndarray) else t
         items = numbers.as_list(given, "points", limits.POINTS) if many else [t]
         places = [domain.inside(item) for item in items]
+        found = None
         if not places:
             found = np.zeros(0)
         elif derivative >= 2 * order:
             slope = evaluation.differentiated(kernel.expression, domain.t, derivative - 2 * order)
             found = evaluation.values_of(kernel.of((-1) ** order * slope), places, bits)
         elif self.holds([point])[0]:
-            found = evaluation.closed_values(self._found, kernel, order, derivative, places, bits)
-        else:
+            with suppress(PrecisionError):  # a formula can cancel by more digits than there are
+                found = evaluation.closed_values(
+                    self._found, kernel, order, derivative, places, bits
+                )
+        if found is None:
             found = evaluation.quadrature_values(
                 kernel, domain.ends, order, derivative, places, bits
             )

@@ -8,6 +8,7 @@ import sympy as sp
 from support import agree
 from sympy.utilities.lambdify import implemented_function
 
+from symriesz import derive
 from symriesz.errors import KernelError, PrecisionError
 from symriesz.numeric.arithmetic import DOUBLE, Multiple, bits_for, to_mpf
 from symriesz.numeric.formula import formula as lambdified
@@ -118,6 +119,13 @@ def test_a_limit_in_doubles_warns_of_nothing(monkeypatch):
     assert value(sp.sin(x * t) / (x * t), 0, 1, DOUBLE) == 1
     monkeypatch.setattr("symriesz.numeric.lambdified.gmpy2", None)
     assert value(sp.sin(x * t) / (x * t), 0, 1, DOUBLE) == 1
+
+
+def test_a_representer_whose_formula_cancels_beyond_reach_has_its_value():
+    found = derive(sp.exp(-((x - t) ** 2)), (t, 0, 1)).evaluate([0, 0.5], {x: 10001}, derivative=2)
+    # Near the end s = 1 - u / 20000, which alone matters, Green's function is (s - 1) / 2.
+    integral = mpmath.quad(lambda u: u * mpmath.exp(-u - (u / 20000) ** 2), [0, 10, 100, 1000])
+    assert found[0] == 0 and agree(found[1], -integral * mpmath.exp(-(10**8)) / 8e8, 20)
 
 
 def test_rows_and_columns_are_nodes_and_points():
