@@ -7,6 +7,7 @@ import numpy as np
 
 from symriesz import tuning
 from symriesz.errors import InputError, RuleError
+from symriesz.memory import remembered
 from symriesz.regularization.estimate import Choice
 from symriesz.regularization.evidence import Evidence, log_sum
 from symriesz.regularization.filters import Path, Tikhonov, Truncations, damped
@@ -77,6 +78,7 @@ def automatic(fit: Fit, tikhonov: bool = False) -> Choice:
     return Choice(kappa, f"later components are more likely noise than signal, at the {noise}")
 
 
+@remembered
 def _signal_count(fit: Fit) -> int:
     """Keep what is more signal than noise, less last components that hardly lower the residual."""
     likely = int((fit.evidence.signal_shares > 0.5).sum())
