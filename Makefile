@@ -20,7 +20,7 @@ test-plain: .venv-plain/ready
 
 # And with the oldest version of each dependency that pyproject.toml allows.
 test-oldest: .venv-oldest/ready
-	.venv-oldest/bin/pytest -n auto $(NUMERICAL)
+	.venv-oldest/bin/pytest -n auto $(NUMERICAL) tests/proof tests/test_plots.py
 
 test-slow: $(VENV)/dev
 	$(BIN)/pytest -n auto -m slow

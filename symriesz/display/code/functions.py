@@ -10,6 +10,8 @@ import sympy as sp
 class Choose(sp.Function):
     """Conditions and values in turn: the first value whose condition holds, or else NaN."""
 
+    is_commutative = True  # which sympy cannot tell of a function of conditions
+
 
 class Modulus(sp.Function):
     """An absolute value that sympy does not spend time on."""

@@ -14,8 +14,8 @@ from symriesz.display.code.functions import Accurate, Choose, Erfcx, Modulus, Of
 _UNIT = sp.Float(2e-16)
 # Library routines for special functions lose a few bits.
 _SPECIAL_WEIGHT = 16
-# The smallest double over the unit of rounding: what an exponential may have lost to underflow.
-UNDERFLOW = sp.Float(1e-292)
+# What an exponential may have lost to underflow, in units of rounding.
+UNDERFLOW = sp.Dummy("underflow", positive=True)
 # These never amplify a relative error.
 _GENTLE = (sp.Abs, Modulus, sp.sign, sp.atan, sp.atan2, sp.tanh, sp.asinh, sp.erf, sp.Si, Erfcx)
 _ELEMENTARY = (
@@ -72,17 +72,16 @@ def _modulus(node: Any) -> sp.Expr:
 def size(node: Any) -> sp.Expr:
     if _is_accurate(node):
         return _modulus(node)
-    if node.is_Add or node.is_Mul:
-        return node.func(*map(size, node.args))
+    if node.is_Add:
+        return sp.Add(*map(size, node.args))
+    if node.is_Mul or node.is_Pow or isinstance(node, sp.exp):
+        sizes, excesses = zip(*map(_factor, sp.Mul.make_args(node)))
+        return sp.Mul(*sizes) * (1 + sp.Add(*excesses))
     if isinstance(node, Choose):
         return Choose(*(size(each) if n % 2 else each for n, each in enumerate(node.args)))
     if isinstance(node, sp.Abs | Modulus | sp.re | sp.im | sp.conjugate):
         return size(node.args[0])
-    if node.is_Pow:
-        return _power_size(node)
     u = node.args[0]
-    if isinstance(node, sp.exp):
-        return _modulus(node) * (1 + _error(u)) + UNDERFLOW
     # An argument that is lost in its error may lie on the wrong side of a jump.
     if isinstance(node, sp.floor):
         return Modulus(node) + _error(u) / Modulus(sp.sin(sp.pi * u, evaluate=False))
@@ -117,11 +116,21 @@ def _slope(function: Any, index: int) -> sp.Expr:
     return _modulus(slope)
 
 
-def _power_size(power: Any) -> sp.Expr:
-    base, exponent = power.args
+def _factor(node: Any) -> tuple[sp.Expr, sp.Expr]:
+    """A factor's size, and a relative error besides: these add up where sizes would multiply."""
+    if _is_accurate(node) or not (node.is_Pow or isinstance(node, sp.exp)):
+        return size(node), sp.S.Zero
+    if isinstance(node, sp.exp):
+        return _modulus(node) + UNDERFLOW, _error(node.exp)
+    base, exponent = node.args
+    relative = _error(base) / _modulus(base)
     if not exponent.is_number:
-        moved = _modulus(exponent) * _error(base) / _modulus(base)
-        return Modulus(power) * (1 + moved + Modulus(sp.log(_modulus(base))) * _error(exponent))
+        logarithm = Modulus(sp.log(_modulus(base)))
+        return Modulus(node) + UNDERFLOW, _modulus(exponent) * relative + logarithm * _error(
+            exponent
+        )
+    if exponent.is_negative:
+        return _modulus(node), -exponent * relative
     # A base that has cancelled to zero may truly be as large as its error.
     slack = _UNIT * size(base) if (exponent - 1).is_positive else 0
-    return size(base) * (_modulus(base) + slack) ** (exponent - 1)
+    return size(base) * (_modulus(base) + slack) ** (exponent - 1), sp.S.Zero

@@ -19,6 +19,7 @@ from symriesz.errors import InputError
 
 BETWEEN_FUNCTIONS = "\n\n\n"
 _COLUMNS = 100
+_TINY = sp.Float(1e-292)  # the smallest full double, over the unit of rounding
 _NOTE = (
     "Each closed form comes with a bound on its rounding error, and gives way to quadrature where "
     "that is too large. Values are right to 1e-9 unless there is a warning, and NaN where the "
@@ -59,7 +60,7 @@ class Writer:
     ) -> None:
         """A function that gives a value and its size, with or without the loss to underflow."""
         value = functions.lowered(value, self.rules)
-        bound = size(value).xreplace({} if underflow else {UNDERFLOW: sp.S.Zero})
+        bound = size(value).xreplace({UNDERFLOW: _TINY if underflow else sp.S.Zero})
         results = {"value": value, "bound": functions.lowered(bound, self.rules)}
         self._routine(name, arguments, results)
 
