@@ -6,6 +6,7 @@ import sys
 import warnings
 
 import pytest
+from tqdm import tqdm
 
 from symriesz import progress
 from symriesz.cli import main
@@ -27,6 +28,16 @@ def test_progress_in_a_log_is_plain_lines(monkeypatch, capsys):
     assert nested_work() == [["a", "b"]]
     lines = capsys.readouterr().err.split("\n")
     assert lines[-2].startswith("outer: 1/1 after") and all(map(str.isprintable, lines))
+
+
+@pytest.mark.parametrize(("term", "bar"), [("xterm", True), ("dumb", False)])
+def test_only_a_terminal_that_moves_its_cursor_gets_a_bar(monkeypatch, term, bar):
+    terminal = type("Terminal", (io.StringIO,), {"isatty": lambda _: True})()
+    monkeypatch.setattr(sys, "stderr", terminal)
+    monkeypatch.setenv("TERM", term)
+    with progress.showing():
+        items = progress.track("ab", "work")
+    assert isinstance(items, tqdm) == bar and list(items) == ["a", "b"]
 
 
 @pytest.mark.parametrize("stream", [None, CLOSED])

@@ -5,6 +5,8 @@ import shutil
 import subprocess
 import warnings
 from fractions import Fraction
+from functools import cache
+from itertools import product
 
 import mpmath
 import numpy as np
@@ -70,19 +72,26 @@ def assert_right(found, expected):
     np.testing.assert_allclose(found, np.array(expected, dtype=float), 1e-9, 1e-300)
 
 
+@cache
+def derived(kernel, a=0, b=1, order=2):
+    return sr.derive(kernel, ("t", a, b), order=order, budget=120)
+
+
+@cache
+def evaluated(rep, derivative, point, *values):
+    """In multiple precision, at the very doubles that the code gets."""
+    node = {each: sp.Rational(value) for each, value in zip(rep.task.symbols, values)}
+    return rep.evaluate(sp.Rational(point), node, derivative=derivative, digits=12)
+
+
 def assert_as_evaluate(run, rep, nodes):
-    """At the ends, near one, inside and at t = x, for η and its derivative of the order."""
-    (a, b), calls, expected = rep.domain.ends, [], []
-    for node in nodes:
-        inner = [float(a + (b - a) * share) for share in (1e-5, 0.3)]
-        points = [a, b, *map(sp.Rational, inner + [node["x"]] * bool(a < node["x"] < b))]
-        exact = {name: sp.Rational(value) for name, value in node.items()}
-        for derivative in {rep.order, 0}:
-            values = [node[name] for name in sorted(node)]
-            calls.append((f"eta{derivative or ''}", [float(each) for each in points], *values))
-            zeros = [0, 0] if rep.order and derivative % 2 == 0 else []
-            rest = rep.evaluate(points[len(zeros) :], exact, derivative=derivative, digits=12)
-            expected += zeros + rest
+    """At the ends of [0, 1], near one, inside and at t = x, for η and its highest derivative."""
+    calls, expected = [], []
+    for x, derivative in product(nodes, {rep.order, 0}):
+        points = [0, 1, 1e-5, 0.3] + [x] * (0 < x < 1)
+        zeros = [0, 0] if rep.order and derivative % 2 == 0 else []
+        calls.append((f"eta{derivative or ''}", points, x))
+        expected += zeros + [evaluated(rep, derivative, t, x) for t in points[len(zeros) :]]
     assert_right(run(rep, *calls), expected)
 
 
@@ -94,7 +103,7 @@ def admits(rep, node):
 @pytest.mark.parametrize("kernel", some_slow(FORMULAS, ["exp(-x*t)", "log(Abs(x-t))"]))
 def test_reference_nodes(run, kernel):
     row = FORMULAS[kernel]
-    rep = sr.derive(kernel, ("t", row["a"], row["b"]), budget=120)
+    rep = derived(kernel, row["a"], row["b"])
     if not rep.closed_form:
         pytest.skip("has no closed form")
     samples = [each for each in row["samples"] if each["eta2"] and admits(rep, each["at"])]
@@ -103,7 +112,14 @@ def test_reference_nodes(run, kernel):
     a, b, t = (float(sp.sympify(row[key])) for key in "abt")
     at_ends = [(name, end, *columns) for name in ("eta2", "eta") for end in (a, b)]
     expected = [each["eta2"] for each in samples] + [0] * 4 * len(samples)
-    assert_right(run(rep, ("eta2", t, *columns), *at_ends), expected)
+    calls = [("eta2", t, *columns), *at_ends]
+    for node in (each["at"] for each in samples):
+        x = float(Fraction(node["x"]))
+        for name, point in [("eta", t), *[("eta", x), ("eta2", x)] * (a < x < b)]:
+            values = [float(Fraction(node[each])) for each in names]
+            calls.append((name, point, *values))
+            expected.append(evaluated(rep, 2 * (name == "eta2"), point, *values))
+    assert_right(run(rep, *calls), expected)
 
 
 def test_near_a_special_value(run, precise):
@@ -116,8 +132,7 @@ def test_near_a_special_value(run, precise):
 
 @pytest.mark.parametrize("order", some_slow(range(9), [0, 1, 5]))
 def test_every_order(run, order):
-    rep = sr.derive("sin(x*t)/x", (0, 2), order=order, budget=120)
-    assert_as_evaluate(run, rep, [{"x": x} for x in (0, 1e-6, 0.7, -40)])
+    assert_as_evaluate(run, derived("exp(-x*t)", order=order), [0, 1e-6, 0.7, -40])
 
 
 HARD = {
@@ -129,6 +144,7 @@ HARD = {
     "log(abs((x + t)/(x - t)))": [1e-12, 0.4, 1e10],
     "exp(x*t)/cosh(x)": [1e-3, 900],  # the kernel overflows
     "exp(-abs(x - t))": [0.4, 600],
+    "exp(x*t)/(1 + exp(x*t))": [60, 1500],
     "1 - erf(x*(t + 1))": [1e-6, 15],
     "exp(-10^6*(x - t)^2)": [0.3001, 1.001],
     "x/((t - 1/3)^2 + x^2)": [1e-9, 1e4],
@@ -143,8 +159,7 @@ HARD = {
 
 @pytest.mark.parametrize("kernel", some_slow(HARD, list(HARD)[:2]))
 def test_hard_nodes(run, kernel):
-    rep = sr.derive(kernel, (0, 1), budget=120)
-    assert_as_evaluate(run, rep, [{"x": x} for x in HARD[kernel]])
+    assert_as_evaluate(run, derived(kernel), HARD[kernel])
 
 
 SPECIAL = """Si(x*t) Ci(x^2*t) Shi(x*t) Chi(x^2*t) Ei(x*t) erfi(x*t) fresnels(x*t) fresnelc(x*t)
@@ -158,6 +173,11 @@ def test_special_functions(run, precise, kernel):
     function = sp.lambdify(sp.symbols("t x"), rep.kernel, "mpmath")
     expected = [mpmath.re(function(mpmath.mpf(0.75), mpmath.mpf(x))) for x in nodes]
     assert_right(run(rep, ("eta", 0.75, nodes)), expected)
+
+
+def test_kernel_takes_its_limits_at_order_0(run):
+    found = run(derived("t*sin(x - t)*log(t)/(x - t)", order=0), ("eta", [0.5, 0], 0.5))
+    assert_right(found, [np.log(0.5) / 2, 0])
 
 
 def test_closed_form_serves_where_it_is_accurate(run, language):

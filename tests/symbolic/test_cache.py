@@ -73,6 +73,23 @@ def test_folder_that_cannot_be_written_does_no_harm(folder):
     assert from_disk_or_afresh() == ETA2.expand()
 
 
+def test_denied_folder_is_tried_once(folder, monkeypatch):
+    """As on Windows, where `tempfile` would take the refusal for a clash of names."""
+    tries = []
+
+    def denied(path, *_, **__):
+        tries.append(path)
+        raise PermissionError
+
+    store._code_version()
+    folder.mkdir()
+    with monkeypatch.context() as locked:
+        for opener in ("os.open", "pathlib.Path.open"):
+            locked.setattr(opener, denied)
+        store.save("key", 1)
+    assert len(tries) == 1 and store.load("key") is None
+
+
 def test_concurrent_writers_leave_one_whole_entry(folder):
     with ThreadPoolExecutor(3) as pool:
         assert set(pool.map(from_disk_or_afresh, [1] * 3)) == {ETA2.expand()}

@@ -22,15 +22,17 @@ _NUMPY = {
     sp.erfi: "scipy.special.erfi({0})",
     sp.Shi: "scipy.special.shichi({0})[0]",
     sp.Chi: "scipy.special.shichi({0})[1]",
-    sp.LambertW: "riesz_real(scipy.special.lambertw({0}))",
     sp.elliptic_k: "scipy.special.ellipk({0})",
     sp.elliptic_e: "scipy.special.ellipe({0})",
+    sp.erfinv: "scipy.special.erfinv({0})",
     sp.conjugate: "numpy.conj({0})",
 }
 _MATLAB = {
     Modulus: "abs({0})",
     Erfcx: "erfcx({0})",
     sp.loggamma: "log(gamma({0}))",
+    sp.legendre: "legendreP({0}, {1})",
+    sp.polygamma: "riesz_choose({1} > 0, psi({0}, max({1}, realmin)))",  # psi refuses negatives
 }
 # MATLAB goes on with complex numbers outside the domains of these.
 _PARTLY_REAL = (
@@ -69,7 +71,7 @@ class _Printer:
             gap = NEW_LINE if sum(map(len, pairs)) > _SHORT_CASES else " "
             return f"riesz_choose({gap.strip(' ')}{f',{gap}'.join(pairs)})"
         template = self.templates.get(node.func)
-        if template and template.count("{") == len(node.args):
+        if template and len(set(re.findall("{.}", template))) == len(node.args):
             return template.format(*map(self._print, node.args))
         return None
 
@@ -92,6 +94,8 @@ class NumpyPrinter(_Printer, SciPyPrinter):
             if order == 1 or not z.has(sp.I):
                 call = "exp1(" if order == 1 else f"expn({order}, "
                 return f"scipy.special.{call}{self._print(z)})"
+        if isinstance(node, sp.LambertW):
+            return f"riesz_real(scipy.special.lambertw({self._listed(node.args)}))"
         return super()._own(node)
 
     def _print_hyper(self, node: Any) -> str:

@@ -4,12 +4,14 @@ It is the expression with every sign made positive, and each function weighted b
 size that is far above the value therefore means cancellation.
 """
 
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
 import sympy as sp
+from sympy.core.function import ArgumentIndexError
 
-from symriesz.display.code.functions import Accurate, Choose, Erfcx, Modulus, Offset
+from symriesz.display.code.functions import Accurate, Choose, Erfcx, Modulus, Offset, below, either
 
 _UNIT = sp.Float(2e-16)
 # Library routines for special functions lose a few bits.
@@ -84,7 +86,8 @@ def size(node: Any) -> sp.Expr:
     u = node.args[0]
     # An argument that is lost in its error may lie on the wrong side of a jump.
     if isinstance(node, sp.floor):
-        return Modulus(node) + _error(u) / Modulus(sp.sin(sp.pi * u, evaluate=False))
+        near = below(Modulus(sp.sin(sp.pi * u, evaluate=False)), 16 * _UNIT * _error(u))
+        return either(near, 1 / _UNIT, Modulus(node))
     if isinstance(node, sp.sign | sp.arg):
         return Modulus(node) + size(u) / _modulus(u)
     if isinstance(node, _ELEMENTARY):
@@ -102,7 +105,7 @@ def _inputs(function: Any) -> list[tuple[int, sp.Expr]]:
     numbered = list(enumerate(function.args, 1))
     if isinstance(function, sp.atan2):
         return numbered
-    return numbered[:1] if isinstance(function, sp.lerchphi) else numbered[-1:]
+    return numbered[:1] if isinstance(function, sp.lerchphi | sp.LambertW) else numbered[-1:]
 
 
 def _slope(function: Any, index: int) -> sp.Expr:
@@ -110,10 +113,10 @@ def _slope(function: Any, index: int) -> sp.Expr:
         return sp.S.One
     if isinstance(function, sp.lerchphi):  # at most as steep as a geometric series
         return Modulus(function) / Modulus(1 - function.args[0])
-    slope = function.fdiff(index)
-    if slope.has(sp.Derivative, sp.Subs):  # sympy knows none, so suppose a moderate one
-        return Modulus(function)
-    return _modulus(slope)
+    with suppress(ArgumentIndexError):
+        if not (slope := function.fdiff(index)).has(sp.Derivative, sp.Subs):
+            return _modulus(slope)
+    return Modulus(function)  # sympy knows no slope, so suppose a moderate one
 
 
 def _factor(node: Any) -> tuple[sp.Expr, sp.Expr]:

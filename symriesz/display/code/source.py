@@ -30,7 +30,8 @@ _RESERVED = """numpy scipy mpmath functools warnings value bound places start st
     pi nan NaN inf Inf exp log sqrt sin cos tan sinh cosh tanh asin acos atan atan2 asinh acosh
     atanh sign floor real imag conj angle erf erfc erfcx erfinv gamma psi zeta airy expint besselj
     bessely besseli besselk lambertw function end case otherwise switch elseif catch persistent
-    parfor classdef spmd do until endif endfor endwhile endfunction varargin varargout nargin"""
+    parfor classdef spmd do until endif endfor endwhile endfunction varargin varargout nargin
+    max realmin"""
 
 
 class Writer:
