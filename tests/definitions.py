@@ -20,6 +20,13 @@ def rising(a, k):
     return mp.fprod(a + j for j in range(k))
 
 
+def polar_polylog(s, r, angle):
+    z = r * mp.expj(angle)
+    return (
+        z * quad(lambda u: u ** (s - 1) / (exp(u) - z), [0, 0.5, 1, 2, 8, mp.inf]) / mp.fac(s - 1)
+    )
+
+
 def hyper(upper, lower, z):
     terms = [mp.mpf(1)]
 
@@ -226,6 +233,11 @@ DEFINITIONS = {
     "polylog": (
         lambda s, z: z * lerchphi(z, s, 1) if s > 0 else z * (1 + z) / (1 - z) ** 3,
         grid("1 2 3 -2", "-30 -1.1 1e-30 0.9") + grid("3/2", "-3 0.3") + grid("-2", "4"),
+    ),
+    "re_polylog": (lambda *z: polar_polylog(*z).real, grid("2 3", "-5 0.3 0.6 1.7", "-4 0.5")),
+    "im_polylog": (
+        lambda *z: polar_polylog(*z).imag,
+        grid("2 4", "-1 0.3 1 5", "-2 7") + grid("2", "0.6", "1e-9"),
     ),
     "lerchphi": (
         lerchphi,

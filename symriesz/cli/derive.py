@@ -63,4 +63,8 @@ def _shown(representer: Representer, contents: document.Contents, as_latex: bool
     report, view = representer.report, views.as_latex if as_latex else views.as_text
     with views.names_of(report):
         text = view(report, contents.form, contents.steps, contents.beside(representer))
-    return f"% {report.status}\n{text}" if as_latex and not representer.closed_form else text
+    return (
+        f"% {' '.join(report.status.split())}\n{text}"
+        if as_latex and not representer.closed_form
+        else text
+    )

@@ -46,7 +46,7 @@ class _Names:
         long = {each for each in map(_root, nodes) if sp.count_ops(each) >= _WORTH_A_NAME}
         for node in sp.ordered(long, keys=lambda each: (not each.has(t), -sp.count_ops(each))):
             places = [(end,) for end in (*ends, t)] if node.has(t) else [()]
-            images = [_identity(node.xreplace(dict(zip([t], at)))) for at in places]
+            images = [_identity(_moved(node, dict(zip([t], at)))) for at in places]
             members = {key: (sign, at) for (sign, key), at in zip(images, places) if key in uses}
             if _identity(node)[1] in uses and sum(uses[key] for key in members) >= _FEWEST_USES:
                 families.append((node, members))
@@ -94,6 +94,12 @@ def _is_nameable(node: Any) -> bool:
     if node.is_Pow:
         return bool(node.exp.is_Rational and node.exp.q == 2)
     return node.is_Function and not (isinstance(node, sp.Piecewise) or hasattr(node, "parts"))
+
+
+def _moved(node: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
+    if isinstance(node, sp.polylog):  # slow to evaluate
+        return node.func(*(each.xreplace(values) for each in node.args), evaluate=False)
+    return node.xreplace(values)
 
 
 def _root(node: sp.Expr) -> sp.Expr:

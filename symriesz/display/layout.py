@@ -37,7 +37,7 @@ class Display:
 
 
 class Prose:
-    """Words, with {} for each expression."""
+    """Our words, with {} for each expression or piece of other text."""
 
     def __init__(self, words: str, *expressions: Any) -> None:
         self.words, self.expressions = words, expressions
@@ -72,6 +72,15 @@ def pieces(value: sp.Expr, t: sp.Symbol) -> list[tuple[sp.Expr | None, sp.Expr |
 
 def _bounds(condition: Any, t: sp.Symbol) -> bool:
     return isinstance(condition, sp.Lt) and condition.lhs == t and not condition.rhs.has(t)
+
+
+def weighted_integral(weight: sp.Expr, function: sp.Expr, limits: tuple[Any, ...]) -> sp.Expr:
+    """With the factors of the weight that are constant in front."""
+    factors = sp.Mul.make_args(weight)
+    inside = sp.Mul(*(each for each in factors if each.has(limits[0])), function)
+    return sp.Mul(
+        *(each for each in factors if not each.has(limits[0])), sp.Integral(inside, limits)
+    )
 
 
 def sections(formulas: Iterable[Formula], t: sp.Symbol) -> tuple[Section, ...]:

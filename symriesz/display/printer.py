@@ -7,7 +7,6 @@ import sympy as sp
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from symriesz.display.escaping import escape as escape
 from symriesz.display.names import function_latex, spelling
 from symriesz.display.relations import LATEX_WORDS, TEXT_WORDS, phrase
 
@@ -31,6 +30,15 @@ class _TextPrinter(StrPrinter):
 
     def _print_Symbol(self, expr: Any) -> str:
         return spelling(expr).text
+
+    def _print_re_polylog(self, expr: Any) -> str:
+        order, radius, angle = (
+            f"({self._print(a)})" if a.is_Add else self._print(a) for a in expr.args
+        )
+        size = {"1": "", "-1": "-"}.get(radius, f"{radius}*")
+        return f"{expr.part[:2]}(polylog({order}, {size}exp(I*{angle})))"
+
+    _print_im_polylog = _print_re_polylog
 
     def _print_AppliedUndef(self, expr: Any) -> str:
         return self._print_Function(expr).removesuffix("()")

@@ -46,6 +46,8 @@ def _joined(items: Sequence[list[str]], word: str) -> list[str]:
 def _about_one(relations: list[Any], show: Any, words: Mapping[str, str]) -> list[str]:
     """Relations that have one left side."""
     name, said = show(relations[0].lhs), []
+    strict = {each.rhs for each in relations if each.rel_op in ("<", ">")}
+    relations = [each for each in relations if each.rel_op != "!=" or each.rhs not in strict]
     lower, upper = ([r for r in relations if r.rel_op[0] == side] for side in "><")
     for low, high in zip(lower, upper):
         start = f"{show(low.rhs)} {words[low.reversed.rel_op]}"

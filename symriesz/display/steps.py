@@ -7,7 +7,7 @@ from itertools import groupby
 import sympy as sp
 
 from symriesz.display.forms import Forms
-from symriesz.display.layout import Display, Formula, Prose, display, pieces
+from symriesz.display.layout import Display, Formula, Prose, display, pieces, weighted_integral
 from symriesz.display.names import letter
 from symriesz.display.printer import InOrder
 from symriesz.display.report import Case, Working
@@ -31,7 +31,8 @@ def steps(forms: Forms, working: Working) -> Iterator[Prose | Display]:
         yield substituted
     yield _methods(forms, working)
     yield forms.by_case(working, lambda case: forms.listed(case, range(1, 2 * order + 1)))
-    if (at_ends := forms.by_case(working, lambda case: _end_values(forms, case))).sections:
+    finite = replace(working, conditions=report.conditions)
+    if (at_ends := forms.by_case(finite, lambda case: _end_values(forms, case))).sections:
         yield Prose("At the ends, as limits where need be:")
         yield at_ends
     even = [forms.eta(n)(end) for n in range(0, 2 * order, 2) for end in (a, b)]
@@ -51,10 +52,10 @@ def _listed(items: Sequence[str]) -> str:
 
 def _defining_integral(forms: Forms, working: Working) -> Display:
     s, t, (a, b) = working.s, forms.t, forms.report.ends
-    terms = []
-    for weight, stretch in zip(working.green, ((a, t), (t, b))):
-        outside, inside = weight.as_independent(s, as_Add=False)
-        terms.append(outside * sp.Integral(inside * forms.kernel(s), (s, *stretch)))
+    terms = [
+        weighted_integral(weight, forms.kernel(s), (s, *stretch))
+        for weight, stretch in zip(working.green, ((a, t), (t, b)))
+    ]
     return display(t, forms.eta(forms.report.order)(t), InOrder(*terms, evaluate=False))
 
 

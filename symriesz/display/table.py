@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from symriesz.display.printer import escape
+from symriesz.display.escaping import escape
 from symriesz.text.writing import csv_text
 
 _NUMBER = re.compile(r"(<?)(-?[0-9.]+)(?:e([+-]?[0-9]+))?")

@@ -7,6 +7,7 @@ from typing import Any
 
 import sympy as sp
 
+from symriesz.display.escaping import escape
 from symriesz.display.layout import Display, Formula, Page, Prose, Section, pieces
 from symriesz.display.lines import LINE_EMS, broken, definition_rows
 from symriesz.display.printer import latex, plain, width
@@ -50,7 +51,9 @@ def paragraph(item: Prose | Display) -> str:
 
 
 def _latex_prose(prose: Prose) -> str:
-    return prose.words.format(*(f"${latex(each)}$" for each in prose.expressions))
+    return prose.words.format(
+        *(escape(e) if isinstance(e, str) else f"${latex(e)}$" for e in prose.expressions)
+    )
 
 
 def rows(display: Display) -> list[str]:

@@ -57,7 +57,7 @@ def as_text(report: Report, form: str | None = None, steps: bool = False, extras
     with names_of(report):
         name = plain(Forms(report).kernel())
         heading = f"Representer of {name} = {plain(report.kernel)} for {report.domain}"
-        body = typeset.text(_finished(report, form, steps, [Prose(report.status), *extras]))
+        body = typeset.text(_finished(report, form, steps, [Prose("{}", report.status), *extras]))
     return f"{heading}\n{body}"
 
 

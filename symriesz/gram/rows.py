@@ -12,6 +12,7 @@ from symriesz.memory import remembered
 from symriesz.numeric.arithmetic import DOUBLE, Arithmetic
 from symriesz.numeric.inputs import Constants, binary
 from symriesz.numeric.lambdified import Family
+from symriesz.numeric.polar import PolarPolylog
 from symriesz.numeric.quadrature import integrals
 from symriesz.problem.blocks import Block
 from symriesz.problem.problem import Problem
@@ -20,7 +21,7 @@ from symriesz.symbolic.representer import Representer
 from symriesz.symbolic.terms import distribute
 
 # One value of these costs as much as integrating a kernel over a whole panel.
-_SLOW_FUNCTIONS = (sp.polylog, sp.lerchphi, sp.hyper)
+_SLOW_FUNCTIONS = (sp.polylog, sp.lerchphi, sp.hyper, PolarPolylog)
 _ELEMENTARY = (sp.exp, sp.log, sp.sin, sp.cos, sp.atan, sp.asinh, sp.Piecewise)
 
 

@@ -144,7 +144,9 @@ def _equation(
     assumed = "".join(f", {{}} as {fact}" for _, fact in signs)
     parts: list[Part] = [
         *page(Forms(report, index), contents.form, contents.steps),
-        Prose(f"{report.status} Every symbol is taken as real{assumed}.", *(s for s, _ in signs)),
+        Prose(
+            f"{{}} Every symbol is taken as real{assumed}.", report.status, *(s for s, _ in signs)
+        ),
         *contents.beside(representer, index),
     ]
     if representer.order and (shift := representer.shifted_rhs(0, boundary)) != 0:

@@ -236,9 +236,10 @@ class ProblemFile:
         A complex kernel gives two: its real and its imaginary part.
         """
         if self._table.get("scale", "linear") not in ("linear", self._variable):
-            warn(
-                f"{self.path}: scale is not used here: these are the representers for the norm in "
-                f"{self._variable}. For those in the scale, state the problem in that variable"
+            raise InputError(
+                f"{self.path}: formulas are derived for the norm in {self._variable}, not in a "
+                "scale. Remove scale, or restate the problem in that variable: for u = log(t), the "
+                "kernel is exp(u)*k(x, exp(u)) on [log(a), log(b)]"
             )
         whole = [self._get(entry, "kernel", symbolic=True) for entry in self._tables("equation")]
         kernels = [k for w in whole for k in (complex_parts(w) if _is_complex(w) else [w])]

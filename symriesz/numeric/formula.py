@@ -14,6 +14,7 @@ import sympy as sp
 from symriesz.errors import KernelError
 from symriesz.numeric.bounded import MOST_TERMS, OPERATIONS
 from symriesz.numeric.functions import EVALUATED, REWRITTEN
+from symriesz.numeric.polar import POLAR, polylog
 
 _CONSTANTS = {
     sp.pi: "pi", sp.E: "e", sp.EulerGamma: "euler", sp.Catalan: "catalan", sp.GoldenRatio: "phi",
@@ -24,7 +25,8 @@ _STRUCTURE = {
     sp.Or: "either", sp.Not: "negate",
 }  # fmt: skip
 _RELATIONS = {sp.Lt: "lt", sp.Le: "le", sp.Gt: "gt", sp.Ge: "ge", sp.Eq: "eq", sp.Ne: "ne"}
-_FUNCTIONS = {getattr(sp, name): name for name in EVALUATED}
+_FUNCTIONS = {POLAR.get(name) or getattr(sp, name): name for name in EVALUATED}
+_FUNCTIONS[polylog] = "polylog"
 _GATES = (sp.Heaviside, sp.Piecewise, sp.Min, sp.Max, sp.sign)
 _RUN = sp.Symbol("run")
 

@@ -19,6 +19,7 @@ from symriesz.numeric.formula import formula
 from symriesz.numeric.functions import is_costly
 from symriesz.numeric.inputs import COLUMN, ROW, Constants, Exact, Offsets, numbers
 from symriesz.numeric.mpfr import Mpfr, gmpy2
+from symriesz.numeric.singular import abel_hint
 
 _CHUNK_ENTRIES = 100_000
 _FEW = 300  # entries, whose special functions take a tenth of a second in multiple precision
@@ -253,8 +254,10 @@ def _undefined(family: Family, points: Exact, mask: np.ndarray, trouble: str) ->
     if family.expression.has(family.variable):
         place.append(f"{family.variable} = {points.at(DOUBLE).value[column]:.6g}")
     where = f" at {', '.join(place)}" if place else ""
+    hint = abel_hint(family.expression, family.variable) * (trouble == _NOT_REAL)
     return KernelError(
         f"{family.expression} {trouble}{where}; only real, finite values can be used"
+        + f". {hint}" * bool(hint)
     )
 
 

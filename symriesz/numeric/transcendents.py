@@ -4,7 +4,10 @@ Each takes an mpmath context first.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
+
+from symriesz.numeric.polar import POLAR, polar_value
 
 _MOST_STEPS = 10_000  # of a recurrence that mpmath climbs one at a time
 
@@ -87,6 +90,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "airybiprime": lambda context, z: context.airybi(z, derivative=1),
     "besseli": _bessel_i,
     "hyper": _hyper,
+    **{name: partial(polar_value, kind.part) for name, kind in POLAR.items()},
     "jn": _spherical_bessel,
     "laguerre": lambda context, degree, z: context.laguerre(degree, 0, z),
     "LambertW": _lambert,

@@ -28,7 +28,7 @@ def breakpoints(kernel: sp.Expr, t: sp.Symbol, ends: Sequence[sp.Expr]) -> list[
     """Every t at which a branch may change."""
     if any(node.has(t) for node in kernel.atoms(sp.floor, sp.ceiling, sp.frac, sp.Mod)):
         raise NoClosedForm
-    nodes = sp.ordered(each for each in kernel.atoms(*BRANCHING) if each.has(t))
+    nodes = sp.ordered(each for each in _unsplit(kernel).atoms(*BRANCHING) if each.has(t))
     roots = [
         root
         for node in nodes
@@ -39,6 +39,13 @@ def breakpoints(kernel: sp.Expr, t: sp.Symbol, ends: Sequence[sp.Expr]) -> list[
         for root in _solve(base, t, ends)
     ]
     return list(dict.fromkeys([*roots, *_jumps(kernel, t, ends)]))
+
+
+def _unsplit(kernel: sp.Expr) -> sp.Expr:
+    """The logarithm of a wave has too many zeros to list, and the rules integrate across them."""
+    bars = [each for each in kernel.atoms(sp.log) if isinstance(each.args[0], sp.Abs)]
+    waves = [each for each in bars if each.has(sp.sin, sp.cos, sp.tan)]
+    return kernel.xreplace({each: sp.log(each.args[0].args[0] ** 2) / 2 for each in waves})
 
 
 def _jumps(kernel: sp.Expr, t: sp.Symbol, ends: Sequence[sp.Expr]) -> list[sp.Expr]:
@@ -110,7 +117,7 @@ def split(
     for left, right in pairwise([ends[0], *(places[each] for each in inside), ends[1]]):
         middle = left + 1 if right == sp.oo else left + (right - left) * sp.Rational(43, 101)
         try:
-            smooth = _branch_at(kernel, t, {**point, t: middle.xreplace(point)})
+            smooth = _branch_at(_unsplit(kernel), t, {**point, t: middle.xreplace(point)})
         except (TypeError, StopIteration) as error:  # complex numbers compared, or no branch
             raise NoClosedForm from error
         if pieces and pieces[-1].kernel == smooth and left not in _jumps(smooth, t, ends):

@@ -11,7 +11,7 @@ from symriesz.symbolic.cases import Piece
 from symriesz.symbolic.endpoints import end_value
 from symriesz.symbolic.integrator import Integrator, Rule
 from symriesz.symbolic.rules import RULES
-from symriesz.symbolic.rules.substitution import centre
+from symriesz.symbolic.rules.substitution import natural_variable
 from symriesz.symbolic.scope import LogAbs, Scope, with_bars
 from symriesz.symbolic.terms import distribute, linear_combination
 
@@ -93,20 +93,20 @@ def antiderivatives(
 ) -> list[sp.Expr]:
     """The first repeated antiderivatives of a smooth kernel: one for each of the `traces`."""
     t = scope.t
-    by_centre: dict[sp.Expr, sp.Expr] = {}
+    by_variable: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
     for term in distribute(
         unsigned(kernel), lambda node: node.has(t) and not node.is_polynomial(t)
     ):
-        middle = centre(term, t)
-        by_centre[middle] = by_centre.get(middle, sp.S.Zero) + term
+        key = natural_variable(term, t)
+        by_variable[key] = by_variable.get(key, sp.S.Zero) + term
     totals = [sp.S.Zero] * len(traces)
-    for middle, part in by_centre.items():
-        # Staying in u = t - centre throughout keeps the arguments as short as the kernel's own.
-        u = sp.Symbol("_u", real=True)
-        integrate = Integrator(scope.renamed(u, t - middle), RULES, last_resort)
-        current = part.xreplace({t: u + middle})
-        if middle != 0 and part != 0:
-            traces[0] += ["substitution", sp.Tuple(part, t - middle, current.xreplace({u: t}))]
+    for (middle, slope), part in by_variable.items():
+        # Staying in this variable throughout keeps the arguments as short as the kernel's own.
+        u, meaning = sp.Symbol("_u", real=True), sp.expand(slope * (t - middle))
+        integrate = Integrator(scope.renamed(u, meaning), RULES, last_resort)
+        current = part.xreplace({t: u / slope + middle})
+        if meaning != t and part != 0:
+            traces[0] += ["substitution", sp.Tuple(part, meaning, current.xreplace({u: t}) / slope)]
         found = []
         for trace in traces:
             terms = linear_combination(replace(integrate, trace=trace)(current), u)
@@ -115,7 +115,7 @@ def antiderivatives(
         idle = sp.Add(*(terms.get(u**n, 0) * u**n for n in range(len(traces))))
         for index in reversed(range(len(traces))):
             shorter = sp.Add(found[index], *(-each for each in sp.Add.make_args(idle)))
-            totals[index] += shorter.xreplace({u: t - middle})
+            totals[index] += shorter.xreplace({u: meaning}) / slope ** (index + 1)
             idle = idle.diff(u)
     return [with_bars(total) for total in totals]
 

@@ -28,6 +28,11 @@ def compact(expression: sp.Expr, t: sp.Symbol) -> sp.Expr:
     return sp.Add(*terms)
 
 
+def functions_in(expression: sp.Expr, t: sp.Symbol) -> set[sp.Expr]:
+    """Those of which `compact` makes it a sum, but for 1."""
+    return {_split(term, t)[0] for term in distribute(expression, _holds_function)} - {sp.S.One}
+
+
 def with_common_factor(expression: sp.Expr) -> sp.Expr:
     """With a sum that all terms have as a factor in front, if that is shorter."""
     terms = [each.as_powers_dict() for each in sp.Add.make_args(expression)]
@@ -41,7 +46,12 @@ def with_common_factor(expression: sp.Expr) -> sp.Expr:
 
 
 def _shortest(forms: Sequence[sp.Expr]) -> sp.Expr:
-    return min(forms, key=sp.count_ops)
+    return forms[0] if len(set(forms)) == 1 else min(forms, key=_length)
+
+
+@lru_cache(maxsize=4096)
+def _length(expression: sp.Expr) -> int:
+    return sp.count_ops(expression)
 
 
 def _with_one_gamma(expression: sp.Expr) -> sp.Expr:
@@ -95,7 +105,7 @@ def _factors(expression: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
     for factor in sp.Mul.make_args(factored(expression)):
         base, power = factor.as_base_exp()
         in_t = base.is_Add and power.is_Integer and base.has(t) and base.is_polynomial(t)
-        flipped = in_t and sp.Poly(base, t).LC().could_extract_minus_sign()
+        flipped = in_t and max(_by_degree(base, t).items())[1].could_extract_minus_sign()
         factors += [(-1) ** power, (-base) ** power] if flipped else [factor]
     return factors
 
@@ -156,6 +166,12 @@ def _forms(
         # Multiplying out has lost the structure of a polynomial in many symbols.
         terms = [sp.Mul(*_factors(term, t)) for term in sp.Add.make_args(coefficient)]
         return [sp.Mul(*parts, function), sp.Add(*terms) * function]
+    for radicand in radicands:  # it may have come apart into factors
+        if len(own := [each for each in _factors(radicand, t) if each.is_Add]) > 1:
+            powers = [sp.Mul(*parts).as_powers_dict()[each] for each in own]
+            count = min(powers, key=abs) if len({sp.sign(each) for each in powers}) == 1 else 0
+            parts = _factors(sp.Mul(*parts) / sp.Mul(*_factors(radicand, t)) ** count, t)
+            function *= radicand**count
     number = sp.S.One
     factors: list[sp.Expr] = []
     for factor in parts:
@@ -173,20 +189,30 @@ def _forms(
     return forms + (_by_each_symbol(sp.Mul(*parts)) if function == 1 else [])
 
 
-def _by_each_symbol(expression: sp.Expr) -> list[sp.Expr]:
-    def collected(hidden: sp.Expr) -> sp.Tuple:
-        return sp.Tuple(*(_by_powers(hidden, each) for each in sp.ordered(hidden.free_symbols)))
-
-    return list(hiding_functions(collected, expression))
+@lru_cache(maxsize=4096)
+def _by_degree(polynomial: sp.Expr, symbol: sp.Symbol) -> dict[int, sp.Expr]:
+    """The coefficient of each power. `Poly` takes several times as long."""
+    found: dict[int, list[sp.Expr]] = defaultdict(list)
+    for term in sp.Add.make_args(sp.Add(*distribute(polynomial, lambda node: not node.is_Atom))):
+        factors = sp.Mul.make_args(term)
+        degree = sum(int(f.as_base_exp()[1]) for f in factors if f.as_base_exp()[0] == symbol)
+        found[degree].append(sp.Mul(*(f for f in factors if f.as_base_exp()[0] != symbol)))
+    return {degree: sp.Add(*terms) for degree, terms in found.items()}
 
 
 @lru_cache(maxsize=4096)
-def _by_powers(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
-    numerator, denominator = sp.fraction(sp.together(expression))
-    if not numerator.is_polynomial(symbol):
-        return expression
-    terms = sp.Poly(numerator, symbol).terms()
-    return sp.Add(*(factored(value / denominator) * symbol**power for (power,), value in terms))
+def _by_each_symbol(expression: sp.Expr) -> list[sp.Expr]:
+    """Collected in the powers of one symbol, for each of its symbols."""
+
+    def collected(hidden: sp.Expr) -> sp.Tuple:
+        numerator, denominator = sp.fraction(hidden)
+        if any(each.exp < 0 for each in numerator.atoms(sp.Pow)):
+            numerator, denominator = sp.fraction(sp.together(hidden))
+        powers = {each: _by_degree(numerator, each) for each in sp.ordered(hidden.free_symbols)}
+        sums = [[factored(c / denominator) * s**n for n, c in powers[s].items()] for s in powers]
+        return sp.Tuple(*(sp.Add(*terms) for terms in sums))
+
+    return list(hiding_functions(collected, expression))
 
 
 def _polynomial(base: sp.Expr, t: sp.Symbol, shifts: Sequence[sp.Expr]) -> sp.Expr:

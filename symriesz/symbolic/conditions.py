@@ -1,6 +1,6 @@
 """Short conditions that tell some regions from others."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,9 +29,10 @@ def separating(
         dtype=bool,
     ).reshape(len(tests), len(everywhere))
     wanted, barred = (np.array([r in some for r in everywhere]) for some in (inside, outside))
-    # The weakest tests are dropped first, and of equals the longest.
+    # What is no polynomial is dropped first, then the weakest, and of equals the longest.
+    plain = [bool(regions.cuts[index].is_polynomial()) for index, _ in tests]
     size = [sp.count_ops(regions.cuts[index]) for index, _ in tests]
-    order = sorted(range(len(tests)), key=lambda each: (-truth[each].sum(), -size[each]))
+    order = sorted(range(len(tests)), key=lambda n: (plain[n], -truth[n].sum(), -size[n]))
 
     def shared(members: np.ndarray) -> list[int]:
         return [each for each in order if truth[each, members].all()]
@@ -72,15 +73,22 @@ def comparison(quantity: sp.Expr, relation: Any) -> sp.Basic:
     return relation(rest, -constant)
 
 
-def against_poles(formulas: sp.Tuple, regions: Collection[Region]) -> list[sp.Basic]:
+def against_poles(formulas: Mapping[Region, sp.Tuple]) -> list[sp.Basic]:
     """Conditions against the poles at 0, -1, -2, ... of a parameter, if the regions reach them."""
     lowest: dict[tuple[sp.Expr, sp.Expr], sp.Expr] = {}
-    for parameter in pole_parameters(formulas):
-        shift, rest = sp.expand(parameter).as_coeff_Add()
-        lowest[rest, shift % 1] = min(shift, lowest.get((rest, shift % 1), shift))
-    conditions = []
+    for region in (each for each in formulas if each.samples):
+        for parameter in pole_parameters(formulas[region]):
+            shift, rest = sp.expand(parameter).as_coeff_Add()
+            if sign_of(parameter, region.witness) < 0:
+                lowest[rest, shift % 1] = min(shift, lowest.get((rest, shift % 1), shift))
+    bounds: dict[sp.Expr, list[sp.Expr]] = {}
     for (rest, fraction), shift in lowest.items():
-        if any(each.samples and sign_of(rest + shift, each.witness) < 0 for each in regions):
-            whole = (rest + fraction) * (-1 if rest.could_extract_minus_sign() else 1)
-            conditions.append(sp.Or(comparison(rest + shift, sp.Gt), sp.Ne(whole, sp.floor(whole))))
+        whole = (rest + fraction) * (-1 if rest.could_extract_minus_sign() else 1)
+        bounds.setdefault(whole, []).append(rest + shift)
+    conditions = []
+    for whole, positive in bounds.items():
+        # Between two bounds that are at most 1 apart, there is no whole number to spare.
+        room = len(positive) != 2 or not (sp.Add(*positive) - 1).is_nonpositive
+        between = sp.And(*(comparison(each, sp.Gt) for each in positive), room)
+        conditions.append(sp.Or(between, sp.Ne(whole, sp.floor(whole))))
     return conditions

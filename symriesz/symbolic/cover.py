@@ -16,6 +16,7 @@ from symriesz.symbolic.cuts import cuts, factors
 from symriesz.symbolic.derivation import Task
 from symriesz.symbolic.green import formulas_of
 from symriesz.symbolic.integrator import Rule
+from symriesz.symbolic.probes import sign_of
 from symriesz.symbolic.regions import Region, Regions, Sample
 from symriesz.symbolic.scope import NoClosedForm, with_known_signs
 from symriesz.symbolic.verification import Judge
@@ -34,7 +35,8 @@ class Cover:
         self._served = cache(self._serve)
         self.regions = Regions(task.symbols, task.length)
         signs = task.symbols if len(task.symbols) <= _FEW_SYMBOLS else []
-        self._refine(task.kernel, signs)
+        bounds = [each for each in sp.ordered(task.where.atoms(sp.Rel)) if not each.has(sp.floor)]
+        self._refine(task.kernel, [*signs, *(each.lhs - each.rhs for each in bounds)])
 
     def grow(self) -> Iterator[None]:
         """Add chains, and pause before each but the first, so that the caller can take stock.
@@ -46,8 +48,12 @@ class Cover:
         while region := next(self._waiting(tried), None):
             if self._chains:
                 yield
+            added = self._add_chain(region)
+            # A whole symbol may start at a value that the new cuts show to be a special one.
+            if any(sign_of(cut, region.witness) == 0 for cut in self.regions.cuts):
+                continue
             tried.update(region.samples)
-            if not self._add_chain(region) and not self._chains:
+            if not added and not self._chains:
                 break
         if not self._chains:
             raise NoClosedForm
@@ -104,6 +110,8 @@ class Cover:
                 self._chains.append(chain)
                 self._refine(sp.Tuple(*chain.found), [*there, *chain.assumed])
                 return True
+            if any(symbol.is_integer for symbol in witness):
+                self._refine(sp.Tuple(*chain.found), [])
         return False
 
     def _refine(self, expression: sp.Basic, quantities: list[sp.Expr]) -> None:

@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import sympy as sp
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
 
 from symriesz.numeric.singular import NOT_FINITE, critical_parts
 from symriesz.symbolic.cases import BRANCHING, branch_switches, smooth_branches
@@ -41,6 +43,7 @@ def _has_fractional_order(node: Any) -> bool:
     return isinstance(node, sp.besselj | sp.besseli) and not node.order.is_integer
 
 
+@lru_cache(maxsize=256)
 def pole_parameters(expression: sp.Basic) -> list[sp.Expr]:
     """The parameters at whose values 0, -1, -2, ... a function has a pole."""
     found = [node.args[0] for node in expression.atoms(sp.gamma, sp.lowergamma)]
@@ -57,6 +60,8 @@ def cuts(expression: sp.Basic, t: sp.Symbol, places: Sequence[sp.Expr]) -> list[
     quantities += [node.exp + 1 for node in powers if not node.exp.has(t)]
     exponents = [node.exp for node in sp.ordered(expression.atoms(sp.exp))]
     quantities += [each.as_independent(t)[0] for each in exponents if sp.denom(each).has(t)]
+    if sp.oo in places and isinstance(expression, sp.Expr):
+        quantities += [each for pair in _growths(expression, t) for each in (pair[0], pair[1] + 1)]
     found: list[sp.Expr] = []
     for factor in dict.fromkeys(f for each in quantities for f in factors(each)):
         values = _telling_values(factor, t, places) if factor.has(t) else [factor]
@@ -69,11 +74,37 @@ def cuts(expression: sp.Basic, t: sp.Symbol, places: Sequence[sp.Expr]) -> list[
     return list(dict.fromkeys([*found, *(f for each in squares for f in factors(each))]))
 
 
+def _growths(node: Any, t: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
+    """Each (r, p) for which the expression may behave like exp(r t) t**p far out."""
+    zero = sp.S.Zero
+    if node == t or not node.has(t):
+        return [(zero, sp.S(int(node == t)))]
+    if isinstance(node, sp.exp | HyperbolicFunction) or (node.is_Pow and node.exp.has(t)):
+        exponent = node.exp * sp.log(node.base) if node.is_Pow else node.args[0]
+        rate = sp.LC(exponent, t) if exponent.is_polynomial(t) else zero
+        return [(rate, zero)] + [(-rate, zero)] * isinstance(node, HyperbolicFunction)
+    if node.is_Pow:
+        return [(rate * node.exp, power * node.exp) for rate, power in _growths(node.base, t)]
+    parts = [_growths(each, t) for each in node.args] if node.is_Add or node.is_Mul else []
+    if node.is_Add:
+        return list(dict.fromkeys(pair for part in parts for pair in part))
+    sums = (sp.Tuple(*map(sum, zip((zero, zero), *pairs))) for pairs in product(*parts))
+    return [(rate, power) for rate, power in dict.fromkeys(sums)]
+
+
 def _telling_values(factor: sp.Expr, t: sp.Symbol, places: Sequence[sp.Expr]) -> list[sp.Expr]:
     """A function of t at the places, and at its extremes where those are easy to find."""
     values = [factor.xreplace({t: place}) for place in places if place != sp.oo]
     waves = [node for node in sp.ordered(factor.atoms(sp.sin, sp.cos, sp.cosh)) if node.has(t)]
     values += [factor.xreplace({wave: extreme}) for wave in waves for extreme in (1, -1)]
+    # Signs at the ends do not count a wave's zeros once it has more than half a period.
+    if not sp.Mul(*values[len(values) - 2 * len(waves) :]).is_positive and sp.oo not in places:
+        spans = [
+            w.args[0].xreplace({t: places[1]}) - w.args[0].xreplace({t: places[0]})
+            for w in waves
+            if w.func != sp.cosh
+        ]
+        values += [span + side * sp.pi for span in spans for side in (1, -1)]
     return [sp.S(value) for value in (*values, _discriminant(factor, t))]
 
 

@@ -2,6 +2,7 @@
 
 import sympy as sp
 
+from symriesz.display.layout import weighted_integral
 from symriesz.symbolic.derivation import Task
 from symriesz.symbolic.lidstone import green_function, lidstone_polynomials
 from symriesz.symbolic.terms import factored
@@ -45,8 +46,7 @@ def defining_integrals(task: Task, kernel: sp.Expr) -> list[sp.Expr]:
         return [sp.Integral(k, (s, a, b))]
 
     def against(weight: sp.Expr, low: sp.Expr, high: sp.Expr) -> sp.Expr:
-        outside, inside = weight.as_independent(s, as_Add=False)
-        return outside * sp.Integral(inside * k, (s, low, high)) if k != 0 else k
+        return weighted_integral(weight, k, (s, low, high)) if k != 0 else k
 
     formulas = []
     for derivative in (task.order, 0):

@@ -1,6 +1,6 @@
 """What the symbolic search is asked, and what it answers."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,13 +18,17 @@ _SYMBOLIC = (
 
 @dataclass(frozen=True)
 class Task:
-    """The representer of `kernel` for the norm of `order`; for None, its integral."""
+    """The representer of `kernel` for the norm of `order`; for None, its integral.
+
+    It is wanted only for the values of the symbols `where` says.
+    """
 
     kernel: sp.Expr
     t: sp.Symbol
     left: sp.Expr
     right: sp.Expr
     order: int | None
+    where: sp.Basic = sp.true
 
     @property
     def ends(self) -> tuple[sp.Expr, sp.Expr]:
@@ -33,7 +37,7 @@ class Task:
     @property
     def symbols(self) -> list[sp.Symbol]:
         """Every symbol but t, in a fixed order."""
-        free = sp.Tuple(self.kernel, self.left, self.right).free_symbols - {self.t}
+        free = sp.Tuple(self.kernel, *self.ends, self.where).free_symbols - {self.t}
         return sorted(free, key=sp.default_sort_key)
 
     @property
@@ -43,7 +47,7 @@ class Task:
 
     def with_values(self, values: Mapping[sp.Symbol, sp.Expr]) -> "Task":
         kernel, left, right = (each.xreplace(values) for each in (self.kernel, *self.ends))
-        return Task(kernel, self.t, left, right, self.order)
+        return Task(kernel, self.t, left, right, self.order, self.where.xreplace(values))
 
     @property
     def integrations(self) -> int:
@@ -81,6 +85,20 @@ class Derivation:
     def with_expressions(self, parts: sp.Tuple) -> "Derivation":
         values: Any = [tuple(each) if isinstance(each, sp.Tuple) else each for each in parts]
         return replace(self, **dict(zip(_SYMBOLIC, values, strict=True)))
+
+    def provided(self, conditions: Sequence[sp.Basic]) -> "Derivation":
+        """Under further conditions, which its special values are under too."""
+
+        def narrowed(entries: Sequence[sp.Tuple]) -> tuple[sp.Tuple, ...]:
+            return tuple(sp.Tuple(sp.And(key, *conditions), *rest) for key, *rest in entries)
+
+        return replace(
+            self,
+            conditions=(*conditions, *self.conditions),
+            chain_conditions=(*conditions, *self.chain_conditions),
+            special=narrowed(self.special),
+            special_chains=narrowed(self.special_chains),
+        )
 
     @classmethod
     def nothing(cls, task: Task, timed_out: bool = False) -> "Derivation":

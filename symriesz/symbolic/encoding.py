@@ -7,6 +7,7 @@ import sympy as sp
 
 from symriesz.errors import KernelError
 from symriesz.numeric.functions import KNOWN
+from symriesz.numeric.polar import POLAR
 from symriesz.symbolic.derivation import Derivation, Task
 from symriesz.text.numbers import ASSUMPTIONS
 
@@ -15,7 +16,7 @@ _UNEVALUATED = (
     "Piecewise polylog Equality Unequality LessThan StrictLessThan GreaterThan StrictGreaterThan"
 )
 _NAMES = {*KNOWN, *_STRUCTURE.split(), *_UNEVALUATED.split()} - {"sqrt", "power"}
-_CLASSES = {name: getattr(sp, name) for name in _NAMES}
+_CLASSES = {name: POLAR.get(name) or getattr(sp, name) for name in _NAMES}
 _CONSTANTS = {
     str(each): each
     for each in (
@@ -60,7 +61,7 @@ def encode_task(task: Task) -> dict[str, Any]:
         ]
         for index, symbol in enumerate(task.symbols)
     ]
-    parts = encode(sp.Tuple(task.kernel, task.left, task.right), [task.t, *task.symbols])
+    parts = encode(sp.Tuple(task.kernel, *task.ends, task.where), [task.t, *task.symbols])
     return {"symbols": [["t", []], *described], "parts": parts, "order": task.order}
 
 
@@ -70,8 +71,8 @@ def decode_task(message: dict[str, Any]) -> tuple[Task, list[sp.Symbol]]:
         sp.Symbol(name, real=True, **dict.fromkeys(facts, True))
         for name, facts in message["symbols"]
     ]
-    kernel, left, right = decode(message["parts"], symbols)
-    return Task(kernel, symbols[0], left, right, message["order"]), symbols
+    kernel, left, right, where = decode(message["parts"], symbols)
+    return Task(kernel, symbols[0], left, right, message["order"], where), symbols
 
 
 def encode_derivation(found: Derivation, symbols: Sequence[sp.Symbol]) -> dict[str, Any]:

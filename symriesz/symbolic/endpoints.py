@@ -17,6 +17,7 @@ from symriesz.symbolic.scope import LogAbs, NoClosedForm, Scope, along, with_bar
 from symriesz.symbolic.terms import linear_combination
 
 _STEP = sp.Symbol("_step", positive=True)
+_TERMS = 3  # too few would give a limit that fails its check
 _NEAR = Constants([Fraction(1, 10**60), Fraction(1, 10**120)])
 
 
@@ -66,11 +67,39 @@ def _plain_limit(node: Any, scope: Scope) -> sp.Expr:
     parts = [_plain_limit(part, scope) for part in node.args]
     if any(part.has(sp.nan, sp.zoo, sp.AccumBounds) for part in parts):
         return sp.nan
+    if isinstance(node, sp.lerchphi) and parts[:2] == [1, 1]:
+        return sp.oo
     if node.is_Mul and any(part.is_infinite for part in parts):
         return sp.Mul(
             *(part if part.is_infinite or part == 0 else scope.sign(part) for part in parts)
         )
     return node.func(*parts)
+
+
+def _leading_terms(node: Any, scope: Scope) -> sp.Expr:
+    """Expansions that sympy lacks, or is slow to find."""
+    z = node.args[0] if isinstance(node, sp.lerchphi) else node.args[-1]
+    limit, terms = _plain_limit(z, scope), range(_TERMS)
+    if isinstance(node, sp.lerchphi):
+        logarithmic = -sp.log(1 - z) - sp.EulerGamma - sp.polygamma(0, node.args[2])
+        return logarithmic if limit == node.args[1] == 1 else node
+    if limit != 0 or not (isinstance(node, sp.hyper) or node.order.is_Integer):
+        return node
+    if isinstance(node, sp.hyper):
+        rising = [
+            [sp.Mul(*(sp.rf(p, k) for p in own)) for k in terms] for own in (node.ap, (*node.bq, 1))
+        ]
+        return sp.Add(*(upper / lower * z**k for k, upper, lower in zip(terms, *rising)))
+    n, square = int(node.order), z**2 / 4 * (1 if isinstance(node, sp.besselk) else -1)
+    poles = [sp.factorial(n - k - 1) / sp.factorial(k) * (-square) ** k for k in range(n)]
+    logs = [
+        sp.harmonic(k) + sp.harmonic(n + k) - 2 * (sp.log(z / 2) + sp.EulerGamma) for k in terms
+    ]
+    regular = sp.Add(*(logs[k] * square**k / sp.factorial(k) / sp.factorial(n + k) for k in terms))
+    singular, regular = sp.Add(*poles) / (z / 2) ** n, regular * (z / 2) ** n
+    if isinstance(node, sp.besselk):
+        return (singular + (-1) ** n * regular) / 2
+    return -(singular + regular) / sp.pi
 
 
 def _joint_limit(expression: sp.Expr, scope: Scope) -> sp.Expr:
@@ -80,6 +109,10 @@ def _joint_limit(expression: sp.Expr, scope: Scope) -> sp.Expr:
         for symbol, value in scope.witness.items()
         if not symbol.is_positive
     }
+    expression = expression.replace(
+        lambda node: isinstance(node, sp.lerchphi | sp.besselk | sp.bessely | sp.hyper),
+        lambda node: _leading_terms(node, scope),
+    )
     try:
         value = sp.limit(expression.xreplace(signed), _STEP, 0, "+")
     except Exception as error:  # it fails with errors of every type

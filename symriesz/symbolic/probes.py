@@ -1,7 +1,8 @@
 """Values of one symbol that fall between all the zeros of some cuts."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from itertools import pairwise
 
@@ -49,6 +50,12 @@ def sign_of(cut: sp.Expr, point: Point) -> int:
     if not value.is_comparable:
         return NOT_REAL
     return 0 if value == 0 else 1 if value > 0 else -1
+
+
+def is_true(condition: sp.Basic, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
+    with suppress(TypeError):  # it compares what is not real
+        return bool(condition.xreplace(point) == sp.true)
+    return False
 
 
 def probes(

@@ -11,6 +11,7 @@ from itertools import product
 import sympy as sp
 
 from symriesz.display.layout import branches, by_cases
+from symriesz.errors import KernelError
 from symriesz.numeric.arithmetic import DOUBLE
 from symriesz.numeric.singular import NOT_FINITE, is_singular
 from symriesz.symbolic import cache, results
@@ -19,10 +20,10 @@ from symriesz.symbolic.conditions import comparison
 from symriesz.symbolic.definitions import defining_integrals
 from symriesz.symbolic.derivation import Derivation, Task, equations
 from symriesz.symbolic.probes import ordinary_point
+from symriesz.symbolic.terms import is_small
 from symriesz.symbolic.validity import at_point
 
 Cases = list[tuple[list[sp.Expr], sp.Basic]]
-_MOST_OPERATIONS = 100
 
 
 def _cases(task: Task, found: Derivation, taken: slice, conditions: Sequence[sp.Basic]) -> Cases:
@@ -36,10 +37,9 @@ def _cases(task: Task, found: Derivation, taken: slice, conditions: Sequence[sp.
     ]
 
 
-def _first_formula(task: Task, found: Derivation) -> sp.Expr:
-    """With every condition but that the domain is one."""
-    ordered = comparison(task.length, sp.Gt) if task.length.free_symbols else None
-    cases = _cases(task, found, slice(1), [each for each in found.conditions if each != ordered])
+def whole_formula(task: Task, found: Derivation, index: int = 0) -> sp.Expr:
+    """One of a derivation's formulas, with its special values and its conditions on the node."""
+    cases = _cases(task, found, slice(index, index + 1), _on_the_node(task, found))
     # After the case x = 0, there is no need to say x != 0.
     taken = {sp.Not(condition) for _, condition in cases if isinstance(condition, sp.Eq)}
     return by_cases(
@@ -51,10 +51,10 @@ def _first_formula(task: Task, found: Derivation) -> sp.Expr:
 
 
 def integral(task: Task, budget: float) -> sp.Expr:
-    found = cache.derivation(task, budget)
-    if found.remainder != 0:
-        return defining_integrals(task, task.kernel)[0]
-    return _first_formula(task, found)
+    with suppress(KernelError):  # a tail may diverge, and still not be needed
+        if (found := cache.derivation(task, budget)).remainder == 0:
+            return whole_formula(task, found)
+    return defining_integrals(task, task.kernel)[0]
 
 
 def gram_entry(
@@ -64,13 +64,32 @@ def gram_entry(
     budget: float,
 ) -> sp.Expr:
     """The inner product of two representers, with the symbols of the second `renamed`."""
-    task = first[0]
-    integrand = _first_formula(*first) * _first_formula(*second).xreplace(renamed)
+    task, (one, other) = first[0], (_unconditional(*each) for each in (first, second))
+    integrand = one * other.xreplace(renamed)
     if first[1].remainder == second[1].remainder == 0:
-        entry = integral(Task(integrand, task.t, *task.ends, None), budget)
+        # The product may be integrable where a factor is no representer.
+        where = _admitted(*first) & _admitted(*second).xreplace(renamed)
+        entry = integral(Task(integrand, task.t, *task.ends, None, where), budget)
         if not isinstance(entry, sp.Integral):
             return entry
     return sp.Integral(integrand, (task.t, *task.ends))
+
+
+def _unconditional(task: Task, found: Derivation) -> sp.Expr:
+    return by_cases(
+        [(value, condition) for (value,), condition in _cases(task, found, slice(1), ())]
+    )
+
+
+def _admitted(task: Task, found: Derivation) -> sp.Basic:
+    """Where there is a formula, general or special."""
+    return sp.Or(sp.And(*_on_the_node(task, found)), *(key for key, *_ in found.special))
+
+
+def _on_the_node(task: Task, found: Derivation) -> list[sp.Basic]:
+    """Every condition but that the domain is one."""
+    ordered = comparison(task.length, sp.Gt) if task.length.free_symbols else None
+    return [each for each in found.conditions if each != ordered]
 
 
 def shifted_rhs(
@@ -102,7 +121,7 @@ def _value_at(rhs: sp.Expr, point: Mapping[sp.Symbol, sp.Expr], t: sp.Symbol) ->
     value = rhs
     # sympy fails with errors of every type.
     with suppress(Exception):
-        for symbol, place in point.items() if sp.count_ops(rhs) <= _MOST_OPERATIONS else ():
+        for symbol, place in point.items() if is_small(rhs) else ():
             value = sp.limit(value, symbol, place)
         others = ordinary_point(
             list(sp.ordered(sp.Tuple(rhs, *point.values()).free_symbols - set(point)))

@@ -18,6 +18,9 @@ from symriesz.symbolic.compact import compact
 from symriesz.symbolic.definitions import defining_integrals, unused_symbol
 from symriesz.symbolic.derivation import HIGHEST_ORDER, Task
 from symriesz.symbolic.evaluation import differentiated
+from symriesz.symbolic.probes import is_true
+from symriesz.symbolic.series import bessel_series
+from symriesz.symbolic.validity import refuse_if_never_valid
 from symriesz.symbolic.values import Broadcasting, Evaluator
 from symriesz.text import numbers
 
@@ -51,6 +54,8 @@ def derive(
     order = numbers.integer(order, "order", 0, HIGHEST_ORDER)
     with showing(progress):
         representer = Representer(value, interval, order, seconds)
+    if representer.derivation.timed_out and not representer.derivation.checks:
+        refuse_if_never_valid(representer.task)  # the search may not have got that far
     if representer.derivation.timed_out and not representer.closed_form and seconds:
         warn(f"no closed form for {value} within {seconds:g} s; quadrature is used. Raise budget=")
     return representer
@@ -122,7 +127,7 @@ class Representer:
     @cached_property
     def series(self) -> tuple[sp.Expr, sp.Expr] | None:
         """(η^(order), η) as series in Bessel functions, for a kernel such as exp(x cos t)."""
-        return None
+        return bessel_series(self.task, self.derivation, self._budget)
 
     @cached_property
     def tail(self) -> sp.Expr:
@@ -171,7 +176,7 @@ class Representer:
     def at(self, values: Mapping[Any, Any] | None = None) -> sp.Expr:
         """η at one node, as an expression in t that holds there."""
         point = self._evaluator.point(values)
-        options = [eta for key, (_, eta) in self.special_values.items() if _is_true(key, point)]
+        options = [eta for key, (_, eta) in self.special_values.items() if is_true(key, point)]
         for formula in [self.eta] * self._evaluator.holds([point])[0] + options:
             with suppress(StopIteration):  # no case
                 if not (eta := _substituted(formula, point)).has(sp.nan, sp.zoo, sp.oo, -sp.oo):
@@ -237,14 +242,8 @@ class Representer:
         return f"$${views.as_math(self.report)}$$"
 
 
-def _is_true(condition: sp.Basic, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
-    with suppress(TypeError):  # it compares complex numbers
-        return bool(condition.xreplace(point) == sp.true)
-    return False
-
-
 def _substituted(formula: sp.Expr, point: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """Substitute in the case that holds only; the others may have no meaning at this node."""
     if isinstance(formula, sp.Piecewise) and formula.args[0].cond.free_symbols <= set(point):
-        formula = next(value for value, case in formula.args if _is_true(case, point))
+        formula = next(value for value, case in formula.args if is_true(case, point))
     return formula.xreplace(point)

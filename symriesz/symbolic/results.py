@@ -6,6 +6,7 @@ import sympy as sp
 
 from symriesz.display.layout import by_cases
 from symriesz.display.report import Case, Report, Working
+from symriesz.numeric.singular import abel_hint
 from symriesz.symbolic.definitions import (
     defining_integrals,
     green_branches,
@@ -18,6 +19,7 @@ from symriesz.symbolic.lidstone import unit_green_function
 
 
 def report(task: Task, found: Derivation, domain: str, series: Sequence[sp.Expr] | None) -> Report:
+    hint = abel_hint(task.kernel, task.t) if found.conditions else ""
     return Report(
         kernel=task.kernel,
         t=task.t,
@@ -30,7 +32,7 @@ def report(task: Task, found: Derivation, domain: str, series: Sequence[sp.Expr]
         conditions=found.conditions,
         special_values={key: each[:2] for key, each in special_formulas(task, found).items()},
         remainder=found.remainder,
-        status=_status(task, found),
+        status=_status(task, found) + f" {hint}." * bool(hint),
         working=_working(task, found, task.order) if task.order else None,
         series=series,
     )

@@ -6,6 +6,8 @@ from typing import Any
 
 import sympy as sp
 
+from symriesz.numeric.polar import PolarPolylog
+
 
 class NoClosedForm(Exception):
     """No rule applies. Never leaves the search."""
@@ -39,6 +41,22 @@ class CiAbs(sp.Function):
         return sp.cos(self.args[0]) / self.args[0]
 
 
+class BesselMoment(sp.Function):
+    """Of (sign, n, z): the integral of z**n times Y0 for the sign 1, or times K0 for -1."""
+
+    def fdiff(self, argindex: int = 3) -> sp.Expr:
+        sign, n, z = self.args
+        return z**n * (sp.bessely if sign > 0 else sp.besselk)(0, z)
+
+    @staticmethod
+    def written_out(sign: sp.Expr, n: sp.Expr, z: sp.Expr) -> sp.Expr:
+        """By Lagrange's identity, with Lommel's solution of Bessel's equation driven by z**n."""
+        kind, low, square = sp.bessely if sign > 0 else sp.besselk, (n + 1) / 2, -sign * z**2 / 4
+        slope = sp.hyper([1], [low, low + 1], square) / (n + 1)
+        value = z * sp.hyper([1], [low + 1, low + 1], square) / (n + 1) ** 2
+        return z ** (n + 1) * (slope * kind(0, z) + value * kind(1, z))
+
+
 @dataclass(frozen=True)
 class Scope:
     """An interval of t on which the kernel is smooth, and a variable `u` that is `meaning` of t."""
@@ -63,9 +81,9 @@ class Scope:
         return value
 
     def reaches_zero(self) -> bool:
-        """Whether u may be 0 at an end of the interval."""
+        """Whether u is 0 at an end of the interval."""
         ends = [self.meaning.xreplace({self.t: end}) for end in (self.left, self.right)]
-        return not all(each.xreplace(self.witness).is_nonzero for each in ends)
+        return any(each.xreplace(self.witness).is_zero for each in ends)
 
     def signs(self, expression: sp.Expr) -> set[int]:
         """The signs that an expression takes inside the interval, at the witness."""
@@ -90,10 +108,29 @@ class Scope:
 
 
 def with_bars(expression: sp.Expr) -> sp.Expr:
-    """Turn log|z| and Ci|z| into ordinary functions."""
+    """Turn the functions that serve the rules into ordinary ones."""
+    if expression.has(BesselMoment, PolarPolylog):
+        expression = expression.replace(BesselMoment, BesselMoment.written_out)
+        expression = expression.replace(
+            lambda node: isinstance(node, PolarPolylog) and node.args[0] <= 1, _elementary
+        )
     for ours, ordinary in ((LogAbs, sp.log), (CiAbs, sp.Ci)):
         expression = expression.replace(ours, lambda z, f=ordinary: f(_modulus(z)))
     return expression
+
+
+def _elementary(node: Any) -> sp.Expr:
+    """A polar polylogarithm of order 1 or less, with a radius of at most 1."""
+    (order, r, angle), free = node.args, sp.Symbol("_free", real=True)
+    if abs(r) == 1:
+        real, imaginary = -LogAbs(2 * (sp.sin if r == 1 else sp.cos)(free / 2)), -free / 2
+    else:
+        real = -sp.log(1 - 2 * r * sp.cos(free) + r**2) / 2
+        imaginary = sp.atan(r * sp.sin(free) / (1 - r * sp.cos(free)))
+    for step in range(1 - order):
+        first = (r * sp.cos(free) - r**2) / (1 - 2 * r * sp.cos(free) + r**2)
+        real, imaginary = imaginary.diff(free) if step or abs(r) == 1 else first, -real.diff(free)
+    return (real if node.parity > 0 else imaginary).xreplace({free: angle})
 
 
 def _modulus(z: sp.Expr) -> sp.Expr:
@@ -121,7 +158,8 @@ def along(
     """A point of the symbols, with t near either end of an interval and at two places between."""
     width = sp.Integer(1000) if right == sp.oo else right - left
     places = [left + width * sp.Rational(n, 10007) for n in (1, 3001, 7001, 10006)]
-    return [{**point, t: place.xreplace(point)} for place in places]
+    # Inexact, or sympy would factor numbers in search of exact roots.
+    return [{**point, t: place.xreplace(point).evalf(30)} for place in places]
 
 
 def with_known_signs(points: Sequence[Mapping[sp.Symbol, sp.Expr]]) -> tuple[Any, Any]:

@@ -50,7 +50,7 @@ def _assuming_positive(task: Task, symbols: Sequence[sp.Symbol]) -> Iterator[Der
     positive = [sp.Gt(symbol, 0) for symbol in there]
     ordered = [comparison(task.length, sp.Gt)] if not task.length.is_positive else []
     for found in _search(task.with_values(there)):
-        found = _provided(found.with_expressions(found.expressions().xreplace(back)), positive)
+        found = found.with_expressions(found.expressions().xreplace(back)).provided(positive)
         yield replace(
             found,
             conditions=tuple(dict.fromkeys([*ordered, *found.conditions])),
@@ -60,7 +60,7 @@ def _assuming_positive(task: Task, symbols: Sequence[sp.Symbol]) -> Iterator[Der
 
 def _search(task: Task) -> Iterator[Derivation]:
     if task.order == 0:
-        yield _provided(Derivation.nothing(task), _existence(task))
+        yield Derivation.nothing(task).provided(_existence(task))
         return
     remainder = None
     for last_resort in (None, sympy_integrators):
@@ -71,12 +71,12 @@ def _search(task: Task) -> Iterator[Derivation]:
         closing = [each for each in terms if len(terms) > 1 and _closes(task, each, last_resort)]
         rest = sp.Add(*(each for each in terms if each not in closing))
         if remainder is None:
-            yield _provided(Derivation.nothing(task), _existence(task))
+            yield Derivation.nothing(task).provided(_existence(task))
         if closing and rest not in (0, remainder):
             exists = _existence(replace(task, kernel=rest))
             with suppress(NoClosedForm):
                 for found in derivations(replace(task, kernel=sp.Add(*closing)), last_resort):
-                    yield _provided(replace(found, remainder=rest), exists)
+                    yield replace(found, remainder=rest).provided(exists)
         remainder = rest
 
 
@@ -93,18 +93,3 @@ def _existence(task: Task) -> list[sp.Basic]:
     sampled = [each for each in regions if each.samples]
     valid = [each for each in sampled if judge.may_exist(each)]
     return separating(regions, valid, [r for r in sampled if r not in valid]) if valid else []
-
-
-def _provided(found: Derivation, conditions: Sequence[sp.Basic]) -> Derivation:
-    """The derivation under further conditions, which its special values are under too."""
-
-    def narrowed(entries: Sequence[sp.Tuple]) -> tuple[sp.Tuple, ...]:
-        return tuple(sp.Tuple(sp.And(key, *conditions), *rest) for key, *rest in entries)
-
-    return replace(
-        found,
-        conditions=(*conditions, *found.conditions),
-        chain_conditions=(*conditions, *found.chain_conditions),
-        special=narrowed(found.special),
-        special_chains=narrowed(found.special_chains),
-    )

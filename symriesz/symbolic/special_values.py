@@ -8,9 +8,11 @@ from functools import lru_cache
 import sympy as sp
 
 from symriesz.numeric.singular import NOT_FINITE
+from symriesz.symbolic.conditions import comparison
 from symriesz.symbolic.cover import Cover
 from symriesz.symbolic.derivation import Derivation, Task, equations
 from symriesz.symbolic.integrator import Rule
+from symriesz.symbolic.probes import is_true
 from symriesz.symbolic.regions import Region, TooManyRegions, Wall
 from symriesz.symbolic.scope import NoClosedForm
 from symriesz.symbolic.statement import Statement
@@ -67,7 +69,11 @@ def _at_wall(task: Task, wall: Wall) -> Derivation:
         if _is_undefined(there.kernel):
             raise NoClosedForm
         task = there
-    return _complete(task)
+    powers = [each for each in sp.ordered(task.kernel.atoms(sp.Pow)) if each.base == 0]
+    if sp.Tuple(*powers).has(task.t):
+        raise NoClosedForm
+    found = _complete(replace(task, kernel=task.kernel.xreplace(dict.fromkeys(powers, sp.S.Zero))))
+    return found.provided([comparison(each.exp, sp.Gt) for each in powers])
 
 
 def _is_undefined(kernel: sp.Expr) -> bool:
@@ -82,7 +88,7 @@ def _complete(task: Task) -> Derivation:
 def _confirm(there: Derivation, cover: Cover, regions: Sequence[Region], wall: Wall) -> None:
     """Check against the kernel itself, since sympy's limit of it can be wrong."""
     for region in (each for each in regions if each.samples[0].wall == wall):
-        if sp.And(*there.conditions).xreplace(region.witness) == sp.true:
+        if is_true(sp.And(*there.conditions), region.witness):
             if not cover.judge.holds(there.formulas, Region(region.signs, region.samples[:1])):
                 raise NoClosedForm
             return

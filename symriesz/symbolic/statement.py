@@ -2,8 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import suppress
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import sympy as sp
@@ -20,7 +21,8 @@ from symriesz.symbolic.cuts import factors, pole_parameters
 from symriesz.symbolic.derivation import Derivation
 from symriesz.symbolic.folding import folded
 from symriesz.symbolic.green import Tidy, formulas_of, joined
-from symriesz.symbolic.probes import Point
+from symriesz.symbolic.merging import Unlike, merged
+from symriesz.symbolic.probes import Point, is_true
 from symriesz.symbolic.regions import Region
 from symriesz.symbolic.scope import NoClosedForm, along, with_bars, with_known_signs, without_bars
 
@@ -49,7 +51,25 @@ class Statement:
         for region, (chain, found) in self._serving.items():
             groups[source(region, chain, found)].append(region)
         answers = [(short(key, regions), regions) for key, regions in groups.items()]
-        return {region: answer for answer, regions in answers if answer for region in regions}
+        return self._fewer({r: answer for answer, regions in answers if answer for r in regions})
+
+    def _fewer(self, found: dict[Region, sp.Tuple]) -> dict[Region, sp.Tuple]:
+        """With one answer for both sides of a cut, where an absolute value allows it."""
+        for index, cut in sorted(enumerate(self._regions.cuts), key=lambda c: sp.count_ops(c[1])):
+            sides = {a: {r.signs[index] for r in found if found[r] == a} for a in found.values()}
+            above, below = ([a for a in sides if sides[a] == {sign}] for sign in (1, -1))
+            for pair in product(above, below):
+                if set(pair) <= set(found.values()) and (both := self._merged(*pair, cut)):
+                    found = {r: both if answer in pair else answer for r, answer in found.items()}
+        return found
+
+    def _merged(self, above: sp.Tuple, below: sp.Tuple, cut: sp.Expr) -> sp.Tuple | None:
+        with suppress(Unlike):
+            if not isinstance(above[0], sp.Tuple):
+                return merged(above, below, cut, self.task.t)
+            shared = tuple(each for each in above[2] if each in below[2])  # of the substitutions
+            return sp.Tuple(*merged(above[:2], below[:2], cut, self.task.t), shared)
+        return None
 
     def _fold(self, chain: Chain) -> Antiderivatives | None:
         branching = [each for each in self.task.kernel.atoms(*BRANCHING) if each.has(self.task.t)]
@@ -135,21 +155,24 @@ class Statement:
 
     def _extend_to(self, wall: Region) -> None:
         """Give a wall the answers of a neighbour, if they can be evaluated there and are right."""
-        beside = [each for each in self._regions if each.is_open and wall.borders(each)]
+        beside = [each for each in self._regions if each.samples and wall.borders(each)]
         if not (self._judge.exists(wall) if wall.samples else set(beside) <= set(self.formulas)):
             return
-        for region in sorted(set(beside) & set(self.formulas), key=beside.index):
+        for region in [each for each in beside if each.is_open and each in self.formulas]:
             formulas, chain = self.formulas[region], self.chains.get(region)
-            plain = not self._is_singular(formulas, wall)
-            # An antiderivative stands for its limit at an end, so that it may still serve.
-            shown = sp.Tuple(*chain[0], *(each[2] for each in chain[1])) if chain else None
-            in_the_limit = shown and wall not in self.chains and not self._is_singular(shown, wall)
-            if (plain or in_the_limit) and (not wall.samples or self._judge.holds(formulas, wall)):
-                if chain and (in_the_limit or wall not in self.chains):
-                    self.chains[wall] = chain
-                if plain:
+            if not self._is_singular(formulas, wall):
+                if not wall.samples or self._judge.holds(formulas, wall):
                     self.formulas[wall] = formulas
+                    self.chains |= {wall: chain} if chain else {}
                     return
+            elif chain and not chain[1] and self._serves_in_the_limit(chain[0], wall):
+                self.chains.setdefault(wall, chain)
+
+    def _serves_in_the_limit(self, functions: sp.Tuple, wall: Region) -> bool:
+        """Antiderivatives stand for their limits at an end, so they serve where formulas cannot."""
+        if self._is_singular(functions, wall):
+            return False
+        return not wall.samples or self._judge.is_antiderivative(functions[1], wall)
 
     def _is_singular(self, formulas: sp.Tuple, wall: Region) -> bool:
         parts = [part for each in formulas for *_, part in pieces(each, self.task.t)]
@@ -191,5 +214,6 @@ class Statement:
             own = [region for region in answers if answers[region] == answer]
             rivals = [region for region in answers if region not in own]
             cases.append((sp.And(*separating(self._regions, own, rivals + missed)), answer))
-        conditions = separating(self._regions, answers, others)
-        return cases, (*conditions, *against_poles(sp.Tuple(*answers.values()), answers))
+        poles = against_poles(answers)
+        admitted = [r for r in others if not (r.samples and is_true(~sp.And(*poles), r.witness))]
+        return cases, (*separating(self._regions, answers, admitted), *poles)

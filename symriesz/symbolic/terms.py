@@ -10,7 +10,14 @@ from sympy.simplify.fu import TR8
 
 from symriesz.symbolic.scope import LogAbs
 
+_MOST_OPERATIONS, _HIGHEST_POWER = 150, 12
 _HYPERBOLIC = sp.functions.elementary.hyperbolic.HyperbolicFunction
+
+
+def is_small(expression: sp.Expr) -> bool:
+    """Whether multiplying it out and factoring it are sure to end soon."""
+    powers = [abs(each.exp) for each in expression.atoms(sp.Pow) if each.exp.is_number]
+    return sp.count_ops(expression) <= _MOST_OPERATIONS and max(powers, default=0) <= _HIGHEST_POWER
 
 
 def distribute(expression: sp.Expr, opens: Callable[[sp.Expr], bool]) -> list[sp.Expr]:
@@ -77,8 +84,24 @@ def factored(expression: sp.Expr) -> sp.Expr:
     apart = {symbol: sp.Symbol(f"_tied_{symbol}") for symbol in tied}
     back = {new: old for old, new in apart.items()}
     return hiding_functions(
-        lambda hidden: sp.factor(hidden.xreplace(apart)).xreplace(back), expression
+        lambda hidden: _factor(hidden.xreplace(apart)).xreplace(back), expression
     )
+
+
+def _factor(expression: sp.Expr) -> sp.Expr:
+    """`sympy.factor`, but twice as fast for a polynomial, which it multiplies out in a ring."""
+    if not expression.is_Add or any(each.exp < 0 for each in expression.atoms(sp.Pow)):
+        return sp.factor(expression)
+    symbols = sp.Poly(sp.Add(*expression.free_symbols)).gens  # in the order that fixes the signs
+    polynomial = sp.ring(symbols, sp.QQ)[0].from_expr(expression)
+    if polynomial.is_ground:
+        return polynomial.as_expr()
+    scale, whole = polynomial.clear_denoms()
+    content, parts = whole.set_ring(sp.ring(symbols, sp.ZZ)[0]).factor_list()
+    number = sp.Rational(int(content), int(scale))
+    product = sp.Mul(*(part.as_expr() ** count for part, count in parts))
+    is_kept_out = product.is_Add and abs(number) != 1
+    return sp.Mul(number, product, evaluate=False) if is_kept_out else number * product
 
 
 def as_one_fraction(expression: sp.Expr) -> sp.Expr:
@@ -93,6 +116,22 @@ def coefficients(expression: sp.Expr, u: sp.Symbol, degree: int) -> list[sp.Expr
     if u**degree not in powers or not set(powers) <= {u**n for n in range(degree + 1)}:
         return None
     return [powers.get(u**n, sp.S.Zero) for n in range(degree + 1)]
+
+
+def as_cosine(expression: sp.Expr, u: sp.Symbol) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+    """(a, b, θ) for an expression a + b cos θ with θ linear in u."""
+    terms = linear_combination(expression, u)
+    a, waves = terms.pop(sp.S.One, sp.S.Zero), list(terms)
+    if not waves or not all(isinstance(each, sp.sin | sp.cos) for each in waves):
+        return None
+    angle = waves[0].args[0]
+    phases = [sp.expand(w.args[0] - angle) - int(isinstance(w, sp.sin)) * sp.pi / 2 for w in waves]
+    if not coefficients(angle, u, 1) or sp.Tuple(*phases).has(u):
+        return None
+    if len(waves) == 1:
+        return a, terms[waves[0]], angle + phases[0]
+    b, c = (sp.Add(*(terms[w] * f(p) for w, p in zip(waves, phases))) for f in (sp.cos, sp.sin))
+    return a, sp.sqrt(factored(b**2 + c**2)), angle + sp.atan2(c, b)
 
 
 def split_power(term: sp.Expr, u: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
@@ -140,7 +179,7 @@ def _logarithms(argument: sp.Expr, u: sp.Symbol) -> list[sp.Expr]:
     """The logarithm of a product as a sum, with the constant's own as the first term."""
     constant, varying = argument.as_independent(u, as_Add=False)
     powers = [factor.as_base_exp() for factor in sp.Mul.make_args(varying)]
-    if len(powers) == 1 and (powers[0][1] == 1 or not powers[0][0].is_Add):
+    if len(powers) == 1 and (powers[0][1] == 1 or powers[0][0] == sp.E):
         return []
     return [LogAbs(constant), *(exponent * LogAbs(base) for base, exponent in powers)]
 

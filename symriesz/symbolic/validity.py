@@ -16,19 +16,18 @@ from symriesz.numeric.arithmetic import Multiple
 from symriesz.numeric.inputs import Constants
 from symriesz.numeric.lambdified import Family, as_fractions
 from symriesz.numeric.roots import zeros
-from symriesz.symbolic.cases import is_branching
+from symriesz.numeric.singular import abel_hint
 from symriesz.symbolic.cuts import cuts, switches
 from symriesz.symbolic.derivation import Task
-from symriesz.symbolic.probes import ordinary_point
+from symriesz.symbolic.probes import admits, ordinary_point
 from symriesz.symbolic.regions import Regions, TooManyRegions
+from symriesz.symbolic.terms import is_small
 
-_ROUGH = Multiple.holding(20)
+_ROUGH, _WIDE = Multiple.holding(20), Multiple.holding(400)
 # Growth is measured between two distances from a singularity, given as powers of 1/2. The second
 # pair is for an essential singularity, which cannot be evaluated as near as the first.
 _DEPTHS = ((60, 120), (5, 10))
 _LOCATING_BITS = 200
-# Larger kernels are left to the search, since factoring them may not end.
-_MOST_OPERATIONS, _HIGHEST_POWER = 150, 12
 
 
 class Inspection(NamedTuple):
@@ -50,7 +49,7 @@ def _switches_in(kernel: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
 
 
 def inspected(task: Task, point: Mapping[sp.Symbol, sp.Expr]) -> Inspection:
-    """Raises `KernelError` if the kernel has no representer there. Infinity is not looked at."""
+    """Raises `KernelError` if the kernel has no representer there."""
     kernel, (a, b) = at_point(task, point)
     left, right = as_fractions([a, a + 1000 if b == sp.oo else b], _LOCATING_BITS)
     found = set()
@@ -72,7 +71,16 @@ def inspected(task: Task, point: Mapping[sp.Symbol, sp.Expr]) -> Inspection:
                     f"{task.kernel} is not {'square ' * (task.order == 0)}integrable near {where}; "
                     "move the node or the domain away from the singularity"
                 )
+    if b == sp.oo and _lasts(kernel, abs(left) + 1):
+        raise KernelError(f"{task.kernel} is not integrable up to infinity")
     return Inspection(middles, not values.any())
+
+
+def _lasts(kernel: Family, scale: Fraction) -> bool:
+    """Whether it plainly falls off no faster than 1/t. A wave blurs the measurement."""
+    near, far = kernel.rough(Constants([scale * 2**20, scale * 2**40]), _WIDE).size[0]
+    blur = 0.5 if kernel.expression.has(sp.sin, sp.cos, sp.besselj, sp.bessely) else -0.001
+    return bool(np.isfinite(near) and (far - near) / 20 > blur - 1)
 
 
 def _growth(kernel: Family, place: Fraction, reach: Fraction) -> float:
@@ -104,28 +112,19 @@ def refuse_if_never_valid(task: Task) -> None:
     except (PrecisionError, TooManyRegions):
         return
     if errors:
-        everywhere = "No node is any better. " * bool(task.symbols)
-        raise KernelError(f"{errors[0]}. {everywhere}{abel_hint(task)}".rstrip(". "))
+        is_hinted = not task.symbols or abel_hint(task.kernel, task.t)
+        raise KernelError(str(errors[0]) + ("" if is_hinted else ". No other node is any better"))
 
 
 def _trial_points(task: Task) -> Iterator[Mapping[sp.Symbol, sp.Expr]]:
     point = ordinary_point(task.symbols)
     if task.length.xreplace(point).is_positive:
         yield point
-    powers = [abs(each.exp) for each in task.kernel.atoms(sp.Pow) if each.exp.is_number]
-    if sp.count_ops(task.kernel) > _MOST_OPERATIONS or max(powers, default=0) > _HIGHEST_POWER:
+    if not is_small(task.kernel):
         raise TooManyRegions
-    yield from (dict(sample.point) for each in kernel_regions(task) for sample in each.samples)
-
-
-def abel_hint(task: Task) -> str:
-    """Advice for a root that turns complex where t passes the node; or nothing."""
-    roots = [each.base for each in task.kernel.atoms(sp.Pow) if not each.exp.is_integer]
-    for base in sp.ordered(each for each in roots if each.has(task.t)):
-        crosses = any(base.xreplace({task.t: symbol}) == 0 for symbol in task.symbols)
-        if crosses and not is_branching(task.kernel, task.t):
-            return (
-                f"If the kernel is meant to be 0 where {base} < 0, as Abel's is, multiply it by "
-                f"Heaviside({base})."
-            )
-    return ""
+    # Abel's kernel may be real at x = 0 alone, and a pole may cancel at whole nodes alone.
+    regions = [r for r in kernel_regions(task) if r.is_open or not abel_hint(task.kernel, task.t)]
+    yield from (dict(sample.point) for each in regions for sample in each.samples)
+    whole = {symbol: sp.Integer(2 + index) for index, symbol in enumerate(task.symbols)}
+    if task.length.xreplace(whole).is_positive and all(admits(*each) for each in whole.items()):
+        yield whole

@@ -3,12 +3,16 @@
 from collections.abc import Sequence
 from functools import cache
 
+import numpy as np
 import sympy as sp
 
 from symriesz.errors import KernelError, PrecisionError
 from symriesz.numeric.arithmetic import DOUBLE, Arithmetic, Multiple, bits_for
+from symriesz.numeric.inputs import Constants
+from symriesz.numeric.roots import derivative
 from symriesz.symbolic.check import Reference
 from symriesz.symbolic.derivation import CHECK_DIGITS, Task
+from symriesz.symbolic.probes import is_true
 from symriesz.symbolic.regions import Region, Sample
 from symriesz.symbolic.validity import at_point, inspected
 
@@ -44,7 +48,24 @@ class Judge:
         verdicts = (self._verdict(tuple(formulas), sample, _PRECISE) for sample in region.samples)
         return next((each for each in verdicts if each is not None), False)
 
+    def is_antiderivative(self, function: sp.Expr, region: Region) -> bool:
+        slope = derivative(function, self.task.t)
+        for sample in region.samples:
+            kernel, _ = at_point(self.task, dict(sample.point))
+            if not (middles := self._middles(sample)):
+                return False
+            try:
+                points = Constants(middles)
+                found, truth = (each(points, DOUBLE) for each in (kernel.of(slope), kernel))
+            except (KernelError, PrecisionError):
+                return False
+            if not np.allclose(found, truth, rtol=1e-9, atol=0):
+                return False
+        return True
+
     def _inspect(self, sample: Sample) -> list | None:
+        if not is_true(self.task.where, dict(sample.point)):
+            return None
         try:
             return inspected(self.task, dict(sample.point)).middles
         except KernelError:

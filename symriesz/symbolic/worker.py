@@ -1,5 +1,6 @@
 """The search under a budget of processor time, and the worker process that serves it."""
 
+import gc
 import json
 import os
 import queue
@@ -88,6 +89,7 @@ def serve() -> None:
         os._exit(0)  # the parent is gone, even if a search is under way
 
     threading.Thread(target=listen, daemon=True).start()
+    gc.set_threshold(100_000)  # the search makes few cycles, and each collection walks all sympy
     output, sys.stdout = sys.stdout, sys.stderr
     while True:
         for reply in filter(None, replies(*json.loads(requests.get()))):

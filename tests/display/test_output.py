@@ -13,6 +13,8 @@ from support import ROOT, assert_compiles_within_the_page, needs_pdflatex
 
 import symriesz as sr
 from symriesz.cli import main
+from symriesz.io.document import problem_document, representers_of
+from symriesz.io.problem_file import ProblemFile
 
 x, t = sp.symbols("x t")
 PROBLEMS = sorted((ROOT / "derivations").glob("*.toml"))
@@ -111,3 +113,65 @@ def test_document_does_not_depend_on_the_hash_seed(tmp_path):
         command = [sys.executable, "-m", "symriesz", "derive", problem, "--out", tmp_path / seed]
         subprocess.run(command, env={**os.environ, "PYTHONHASHSEED": seed}, check=True)
     assert (tmp_path / "1").read_text() == (tmp_path / "2").read_text()
+
+
+def test_forms_and_the_shorter_of_them():
+    for kernel, shorter in (("log(abs(x - t))", "antiderivative"), ("x/(t + 1)", "expanded")):
+        rep = sr.derive(kernel, (t, 0, 1))
+        forms = {form: rep.latex(form) for form in ("expanded", "antiderivative")}
+        assert rep.latex() == forms[shorter] == min(forms.values(), key=len)
+        assert "K_{4}" in forms["antiderivative"] and "K_" not in forms["expanded"]
+    with pytest.raises(sr.InputError, match="expanded or antiderivative"):
+        rep.latex("short")
+
+
+def test_one_antiderivative_serves_every_node():
+    rep = sr.derive("log(abs(x - t))", (t, 0, 1))
+    expected = (t - x) ** 2 * (2 * sp.log(abs(t - x)) - 3) / 4
+    assert sp.expand(rep.antiderivatives[1] - expected) == 0 and "text" not in rep.latex()
+
+
+def test_command_takes_a_form_and_shows_steps(capsys):
+    line = ["derive", "exp(-x*t^2)", "--domain", "0", "1"]
+    for flags, wanted in (["--form=antiderivative"], "K_4(1)"), (["--steps"], "Gaussian"):
+        assert main(line + flags) == 0 and wanted in capsys.readouterr().out
+
+
+def test_sympy_latex_gives_the_formulas():
+    rep = sr.derive("cos(x*t)", (t, 0, 1))
+    assert f"$${sp.latex(rep)}$$" == rep._repr_latex_() and r"\eta''(t) &=" in sp.latex(rep)
+
+
+def test_a_named_function_is_not_also_spelled_out():
+    width = sp.Symbol("w", positive=True)
+    text = sr.derive(sp.exp(-((x - t) ** 2) / (2 * width**2)), (t, 0, 1)).latex("expanded")
+    assert text.count(r"\exp") == text.count("erf") == 1
+
+
+def test_two_things_never_print_alike():
+    text = sr.derive("x0*t + x_0 + K_2*t^2 + eta", (t, 0, 1)).latex("antiderivative")
+    assert "x_{0}" in text and r"\texttt{x0}" in text
+    assert "A_{2}(t)" in text and r"\zeta''(t)" in text
+    assert "A_2(t)" in str(sr.derive("besselk(1, x*t)", (t, 1, 2)))
+
+
+def titled(title, folder):
+    (folder / "p.toml").write_text(
+        f"title = '{title}'\ndomain = [0, 1]\nboundary = [0, 0]\n"
+        "[[equation]]\nkernel = '1/(1 + I*x*t)'\nnodes = [1]\nrhs = '1 + I'\n",
+        encoding="utf-8",
+    )
+    source = ProblemFile(folder / "p.toml")
+    return problem_document(source, representers_of(source))
+
+
+@needs_pdflatex
+def test_titles_keep_their_letters(tmp_path):
+    document = titled("Größe Łódź 5 µm 20 °C", tmp_path)
+    assert "Größe Łódź 5 µm 20 °C" in document and "Equation 2" in document
+    assert_compiles_within_the_page(document, tmp_path)
+    with pytest.warns(sr.SymrieszWarning, match="cannot set .*'温'"):
+        every = titled(" ".join(map(chr, range(0xA1, 0x180))) + " „α₀ ≤ 10⁻³“ € ș 温 ế", tmp_path)
+    assert_compiles_within_the_page(every, tmp_path)
+    without_fonts = "\n".join(each for each in every.splitlines() if "lmodern" not in each)
+    assert_compiles_within_the_page(without_fonts, tmp_path)

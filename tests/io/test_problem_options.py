@@ -115,8 +115,8 @@ def test_a_complex_kernel_is_derived_in_parts(write):
     assert not (real + imaginary).has(sp.I)
 
 
-def test_formulas_say_that_they_leave_the_scale_out(write):
-    with pytest.warns(sr.SymrieszWarning, match="representers for the norm in t"):
+def test_formulas_are_refused_in_a_scale(write):
+    with pytest.raises(sr.InputError, match="derived for the norm in t"):
         ProblemFile(write("scale = 'log'")).symbolic_parts()
 
 

@@ -10,18 +10,19 @@ from symriesz.numeric import arb, doubles, functions, lambdified
 from symriesz.numeric.arithmetic import DOUBLE, Multiple, bits_for, to_mpf
 from symriesz.numeric.inputs import Constants, binary
 from symriesz.numeric.lambdified import Family
+from symriesz.numeric.polar import POLAR
 
 PRECISE = Multiple.holding(bits_for(26))
 BY_INTEGRALS = {
     "zeta", "polylog", "lerchphi", "bessely", "besselk", "expint", "uppergamma", "elliptic_e",
-    "elliptic_f", "elliptic_pi", "polygamma",
+    "elliptic_f", "elliptic_pi", "polygamma", *POLAR,
 }  # fmt: skip
 
 
 def applied(name, *arguments):
     if name == "hyper":
         return sp.hyper(arguments[:2], arguments[2:3], arguments[3])
-    return getattr(sp, name)(*arguments)
+    return (POLAR.get(name) or getattr(sp, name))(*arguments)
 
 
 def family(name, columns):

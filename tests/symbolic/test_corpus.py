@@ -9,7 +9,7 @@ import symriesz as sr
 from symriesz.io.document import kernel_document
 
 x, t = sp.symbols("x t")
-WITHOUT_CLOSED_FORM = {"paper_baart", "shaw", "planck_temperature", "poisson_disc"}
+WITHOUT_CLOSED_FORM = {"paper_baart", "shaw", "planck_temperature"}
 CORPUS = reference("kernels")
 
 

@@ -6,6 +6,8 @@ from typing import Any
 
 import sympy as sp
 
+from symriesz.numeric.polar import im_polylog, re_polylog
+
 
 class Choose(sp.Function):
     """Conditions and values in turn: the first value whose condition holds, or else NaN."""
@@ -145,6 +147,10 @@ def _polylog(order: sp.Expr, z: sp.Expr) -> sp.Expr:
     return z * sp.lerchphi(z, order, 1)
 
 
+def _polar(part: Any) -> Callable[..., Any]:
+    return lambda s, r, angle: part(_polylog(s, r * sp.exp(sp.I * angle)), evaluate=False)
+
+
 def _lerch(z: sp.Expr, order: sp.Expr, shift: sp.Expr) -> sp.Expr | None:
     if order.is_Integer and order <= 0:
         return sp.expand_func(sp.lerchphi(z, order, shift))
@@ -204,6 +210,8 @@ NUMPY_RULES: Rules = {
     sp.lowergamma: _lower_gamma,
     sp.polylog: _polylog,
     sp.lerchphi: _lerch,
+    re_polylog: _polar(sp.re),
+    im_polylog: _polar(sp.im),
 }
 # MATLAB has the others only in its Symbolic Math Toolbox.
 MATLAB_RULES: Rules = {

@@ -5,7 +5,15 @@ or None if the term is not of its kind.
 """
 
 from symriesz.symbolic.integrator import Rule
-from symriesz.symbolic.rules import algebraic, exponential, parts, special, substitution
+from symriesz.symbolic.rules import (
+    algebraic,
+    bessel,
+    exponential,
+    parts,
+    periodic,
+    special,
+    substitution,
+)
 
 # In the order in which they are tried, with the words that name them in a derivation's steps.
 RULES: dict[Rule, str] = {
@@ -15,10 +23,16 @@ RULES: dict[Rule, str] = {
     exponential.gaussian: "Gaussian integrals",
     special.polylogarithm: "the polylogarithm's derivative",
     special.lerch: "Lerch's series",
-    special.bessel: "Bessel's recurrences",
+    bessel.recurrence: "Bessel's recurrences",
+    bessel.second_kind: "Bessel's recurrences",
+    bessel.airy: "termwise integration of a series",
     special.hypergeometric: "termwise integration of a series",
+    periodic.polar_polylogarithm: "the polylogarithm's derivative",
+    periodic.quadratic_dilogarithm: "the polylogarithm's derivative",
+    periodic.fourier: "a Fourier series",
     algebraic.partial_fractions: "partial fractions",
     algebraic.pole_over_radical: "substitution",
+    algebraic.quadratic_over_radical: "substitution",
     substitution.shift: "substitution",
     substitution.orient: "substitution",
     substitution.exponential: "substitution",

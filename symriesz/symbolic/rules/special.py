@@ -1,7 +1,8 @@
-"""Terms whose antiderivatives are polylogarithms, Lerch's function, Bessel or hypergeometric."""
+"""Terms whose antiderivatives are polylogarithms, Lerch's function or hypergeometric."""
 
 import sympy as sp
 
+from symriesz.numeric.polar import polylog
 from symriesz.symbolic.integrator import Integrator
 from symriesz.symbolic.scope import LogAbs
 from symriesz.symbolic.terms import coefficients, monomial, split_power
@@ -23,7 +24,7 @@ def polylogarithm(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     if n != -1:
         return None
     if isinstance(rest, sp.polylog) and (found := monomial(rest.args[1], u)):
-        return sp.polylog(rest.args[0] + 1, rest.args[1], evaluate=False) / found[1]
+        return polylog(rest.args[0] + 1, rest.args[1]) / found[1]
     if not isinstance(rest, LogAbs):
         return None
     a, varying = rest.args[0].as_independent(u, as_Add=True)
@@ -31,8 +32,8 @@ def polylogarithm(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
         return None
     b, q = found
     if a != 0 and integrate.scope.sign(1 + varying / a) > 0:
-        return LogAbs(a) * LogAbs(u) - sp.polylog(2, -varying / a, evaluate=False) / q
-    dilogarithm = sp.polylog(2, -a / varying, evaluate=False) if a != 0 else 0
+        return LogAbs(a) * LogAbs(u) - polylog(2, -varying / a) / q
+    dilogarithm = polylog(2, -a / varying) if a != 0 else 0
     return LogAbs(b) * LogAbs(u) + q * LogAbs(u) ** 2 / 2 + dilogarithm / q
 
 
@@ -52,19 +53,6 @@ def lerch(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     if integrate.scope.sign(1 + b * u / a) > 0:
         return u ** (p + 1) * sp.lerchphi(-b * u / a, 1, p + 1) / a
     return -(u**p) * sp.lerchphi(-a / (b * u), 1, -p) / b
-
-
-def bessel(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
-    """u**(1 ± v) times a Bessel function of order v."""
-    u = integrate.u
-    n, rest = split_power(term, u)
-    if not isinstance(rest, sp.besselj | sp.bessely | sp.besseli | sp.besselk):
-        return None
-    found, step = monomial(rest.argument, u), {1 - rest.order: -1, 1 + rest.order: 1}.get(n)
-    if not (found and found[1] == 1 and step):
-        return None
-    sign = {sp.besseli: 1, sp.besselk: -1}.get(rest.func, step)
-    return sign * u**n * rest.func(rest.order + step, rest.argument) / found[0]
 
 
 def hypergeometric(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:

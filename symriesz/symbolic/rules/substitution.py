@@ -6,18 +6,29 @@ from typing import Any
 
 import sympy as sp
 
+from symriesz.numeric.polar import PolarPolylog
 from symriesz.symbolic.integrator import Integrator
 from symriesz.symbolic.scope import LogAbs
 from symriesz.symbolic.terms import coefficients, monomial, split_power
 
 # A phase or a factor takes care of a shift in these.
-_SHIFT_INVARIANT = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh)
+_SHIFT_INVARIANT = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.tanh, PolarPolylog)
 
 
 def centre(term: sp.Expr, u: sp.Symbol) -> sp.Expr:
     """The point about which the hardest part of a term is simplest."""
     ranked = sorted(_centres(term, u), key=lambda pair: (pair[0], sp.count_ops(pair[1])))
     return ranked[0][1] if ranked else sp.S.Zero
+
+
+def natural_variable(term: sp.Expr, u: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
+    """(m, c) for the variable c (u - m). The sign of a symbolic c must stay under its root."""
+    middle = centre(term, u)
+    for node in sp.ordered(each for each in term.atoms(sp.Pow) if not each.exp.is_integer):
+        line = coefficients(node.base, u, 1)
+        if line and line[1].free_symbols and sp.cancel(line[0] / line[1] + middle) == 0:
+            return middle, line[1]
+    return middle, sp.S.One
 
 
 def _centres(node: Any, u: sp.Symbol) -> Iterator[tuple[int, sp.Expr]]:
@@ -45,10 +56,11 @@ def shift(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
 
 
 def orient(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
-    """Under a fractional power, take whichever of u and -u is positive."""
+    """Under a fractional power or its like, take whichever of u and -u is positive."""
     u = integrate.u
-    powers = [each for each in term.atoms(sp.Pow) if not each.exp.is_integer]
-    if u.is_positive or not any(each.base.has(u) and each.base.subs(u, 0) == 0 for each in powers):
+    bases = [each.base for each in term.atoms(sp.Pow) if not each.exp.is_integer]
+    bases += [each.argument for each in term.atoms(sp.besselk, sp.bessely)]
+    if u.is_positive or not any(each.has(u) and each.subs(u, 0) == 0 for each in bases):
         return None
     w, sign = integrate.new_variable(positive=True), integrate.scope.sign(u)
     return integrate.substitute(term, w, sign * u, sign * w)
@@ -89,6 +101,8 @@ def power(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     """u**n g(u**q), in w = u**q; and u**(1/2) g(u), in w = u**(1/2)."""
     u = integrate.u
     n, rest = split_power(term, u)
+    if isinstance(rest, sp.atan) and n.is_Integer and n >= 0:  # by parts, it has fewer terms
+        return None
     powers = {node: sp.Dummy() for node in rest.atoms(sp.Pow) if node.base == u}
     exponents = [node.exp for node in sp.ordered(powers)] + [sp.S.One] * rest.xreplace(powers).has(
         u
