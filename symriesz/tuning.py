@@ -40,6 +40,10 @@ AS_GOOD_AS_KNOWN = 1e-4
 FEWEST_FOR_ESTIMATE = 3
 # An empty channel still had the chance of a count, so its variance is taken as this.
 FEWEST_EXPECTED_COUNTS = 1.0
+# Data that are not whole, and have less than this share of Poisson's variance, were scaled.
+LEAST_SCATTER = 0.1
+# A percentage is of at least this share of the largest datum, for rows of one size.
+FAINTEST_SHARE = 1e-5
 # Over a smaller range of the signal, weights would differ too little to matter.
 SIGNAL_RANGE = 4.0
 # The log likelihood by which uneven noise must beat even noise: to be tried, and to be taken.
@@ -69,6 +73,8 @@ PRICE_OF_A_COMPONENT = 3.0
 
 # Components this many deviations high are signal; growth by this factor is no fluctuation.
 PICARD_CLEARANCE, PICARD_GROWTH = 6.0, 30.0
+# A stated noise may be off by this factor without a sign that anything is wrong.
+MISFIT_MARGIN = 1.5
 # Regularized residuals of noise anticorrelate, so this much between neighbours is signal.
 CORRELATION = 0.5
 # A fit that leaves this share of the norm of the data has explained less than half of its square.

@@ -75,13 +75,15 @@ def fit(f: Any, ax: Any = None) -> Any:
     given, residuals = estimate.fit.data.given.astype(float), estimate.residuals.astype(float)
     noisy = not estimate.fit.exact
     noise = np.broadcast_to(f.noise, len(f.fitted))[f.problem.datum_of_row] if noisy else 1
-    blocks, everywhere = f.problem.blocks, []
+    # The points of values and slopes do not belong on the axis of the nodes.
+    blocks = [block for block in f.problem.blocks if block.derivative is None] or f.problem.blocks
+    everywhere = []
     complex_ones = {block.equation for block in blocks if block.imaginary}
     for block in blocks:
         symbol, column = max(block.nodes.items(), key=lambda pair: len(set(pair[1])))
         nodes = np.array(column, dtype=float)
         rows = block.rows.start + np.argsort(nodes)
-        words = [f"equation {block.equation + 1}"] * (len(f.problem.equations) > 1)
+        words = [f"equation {block.equation + 1}"] * (blocks[0].equation != blocks[-1].equation)
         words += [("real part", "imaginary part")[block.imaginary]] * (
             block.equation in complex_ones
         )

@@ -1,6 +1,7 @@
 """Equations placed on a domain: their symbols named, and complex ones split into real ones."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -110,6 +111,7 @@ def _named_nodes(
         raise InputError(
             f"the kernel of {what} has the symbols {', '.join(map(str, symbols))} beside the "
             "variable of integration; remove the stray symbol, or map each to its values in nodes"
+            + _hint(symbols)
         )
     else:
         nodes = {symbols[0] if symbols else sp.Dummy("x"): given}
@@ -119,4 +121,10 @@ def _named_nodes(
 def refuse_strays(expression: sp.Expr, allowed: set[sp.Symbol], what: str) -> None:
     if strays := expression.free_symbols - allowed:
         names = ", ".join(sorted(map(str, strays)))
-        raise InputError(f"{what}, {expression}, has the stray symbol {names}; give it a value")
+        raise InputError(
+            f"{what}, {expression}, has the stray symbol {names}; give it a value{_hint(strays)}"
+        )
+
+
+def _hint(symbols: Iterable[sp.Symbol]) -> str:
+    return ". The imaginary unit is I" if {"i", "j"} & set(map(str, symbols)) else ""

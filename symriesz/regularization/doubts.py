@@ -16,7 +16,8 @@ def about_digits(
 ) -> Iterator[str]:
     """Why the solution is not the minimal-norm one, to the digits that were asked for."""
     fit, spectrum, kappa = estimate.fit, estimate.spectrum, estimate.choice.kappa
-    if automatic and fit.noise.source == "working precision":
+    is_whole = spectrum.complete and kappa == len(spectrum)
+    if automatic and fit.noise.source == "working precision" and not is_whole:
         remedy = "raise dps" if dps else "pass digits= for high precision"
         yield (
             "the working precision resolves only part of the spectrum, so the solution is "
@@ -24,6 +25,9 @@ def about_digits(
         )
     elif digits and (correct := estimate.digits) < digits:
         yield f"dps={dps} gives only about {max(correct, 0):.0f} of the {digits} digits asked for"
+    elif automatic and fit.noise.source == "working precision":
+        remedy = "raise dps" if dps else "pass digits= for more"
+        yield f"the working precision assures only {max(estimate.digits, 0):.0f} digits; {remedy}"
     elif automatic and fit.noise.source in ("estimated", "rounding"):
         if spectrum.freedom < tuning.FEWEST_FOR_ESTIMATE and len(spectrum):
             yield "too few data to estimate their noise, so they are fitted exactly; give noise="
@@ -42,7 +46,9 @@ def about_digits(
 
 def about_data(estimate: Estimate, digits: int) -> Iterator[str]:
     fit = estimate.fit
-    if _violates_picard(estimate):
+    if fit.noise.known and (missed := list(_about_misfit(fit, fit.log_rest, "the best fit"))):
+        yield from missed
+    elif _violates_picard(estimate):
         yield (
             "the data violate the Picard condition: their components fall more slowly than the "
             "singular values. The problem may have no solution, or the data, the boundary "
@@ -50,8 +56,6 @@ def about_data(estimate: Estimate, digits: int) -> Iterator[str]:
         )
     elif fit.exact and fit.log_rest > fit.log_size - digits * math.log(10):
         yield "the data contradict each other, so they are fitted in the least-squares sense"
-    elif fit.noise.known:
-        yield from _about_misfit(fit, float(fit.log_rest), "the best fit")
 
 
 def about_residuals(fit: Fit, residuals: np.ndarray, constrained: bool) -> Iterator[str]:
@@ -65,19 +69,24 @@ def about_residuals(fit: Fit, residuals: np.ndarray, constrained: bool) -> Itera
     typical = log_residual - math.log(len(weighted)) / 2
     # Far below a stated noise, or near the rounding, residuals may well be smooth.
     floor = fit.noise.log_level + (-0.5 if fit.noise.known else math.log(tuning.ROUNDING_MARGIN))
-    if not fit.noise.is_measured or typical < floor:
+    if not fit.noise.is_measured or typical < floor or (constrained and _is_beyond_splines(fit)):
         return
     remedy = "state the noise, and check the kernel, the boundary values and the baseline"
     if fit.noise.source == "stated":
         remedy = "check the stated noise, the kernel, the boundary values and the baseline"
-    unfitted = log_norm(wide.cast(residuals), wide) - math.log(tuning.UNFITTED_SHARE)
-    if fit.noise.source == "estimated" and unfitted > log_norm(wide.cast(fit.data.given), wide):
+    if fit.noise.source == "estimated" and is_mostly_unfitted(fit, residuals):
         yield f"most of the data is left unfitted, and taken for noise; {remedy}"
     elif (correlation := _correlation(fit, weighted / np.abs(weighted).max())) is not None:
         yield (
             f"neighbouring residuals are correlated ({correlation:.2f}), so they are not noise "
             f"alone; {remedy}"
         )
+
+
+def is_mostly_unfitted(fit: Fit, residuals: np.ndarray) -> bool:
+    wide = fit.spectrum.arithmetic
+    left, whole = (log_norm(wide.cast(each), wide) for each in (residuals, fit.data.given))
+    return bool(left > whole + math.log(tuning.UNFITTED_SHARE))
 
 
 def _correlation(fit: Fit, residuals: np.ndarray) -> float | None:
@@ -90,13 +99,17 @@ def _correlation(fit: Fit, residuals: np.ndarray) -> float | None:
     return found if found > max(tuning.CORRELATION, 3.5 / math.sqrt(len(first))) else None
 
 
+def _is_beyond_splines(fit: Fit) -> bool:
+    return fit.log_noise < fit.log_size + math.log(tuning.SPLINE_NOISE)
+
+
 def _about_misfit(fit: Fit, log_residual: float, what: str) -> Iterator[str]:
     """Whether a weighted residual is far more than the noise explains."""
     root = math.sqrt(len(fit.weighted))
-    if fit.log_noise < fit.log_size + math.log(tuning.SPLINE_NOISE) and not fit.noise.known:
+    if _is_beyond_splines(fit) and not fit.noise.known:
         if (excess := log_residual - fit.log_size) > math.log(tuning.CLOSE_FIT):
             yield f"{what} misses the exact data by {math.exp(min(excess, 700)):.1g} of their size"
-    elif (excess := log_residual - fit.log_noise) > math.log(1.5 * root + 4):
+    elif (excess := log_residual - fit.log_noise) > math.log(tuning.MISFIT_MARGIN * root + 4):
         yield (
             f"{what} misses the data by {math.exp(min(excess, 700)) / root:.2g} times their noise; "
             "the noise may be larger, or the model may not suit the data"
@@ -106,8 +119,12 @@ def _about_misfit(fit: Fit, log_residual: float, what: str) -> Iterator[str]:
 def _violates_picard(estimate: Estimate) -> bool:
     """Whether the components above the noise still grow in L2 when they end.
 
-    Singular function k has an L2 norm of about k**-order.
+    Singular function k has an L2 norm of about k**-order. Under very uneven weights, the first
+    components see only where f is faint, so growth shows nothing.
     """
+    noise = estimate.fit.noise
+    if noise.is_measured and np.ptp(noise.log_deviations) > math.log(tuning.PICARD_GROWTH):
+        return False
     if estimate.interpolates:  # the first half of the pivots may show that nothing grows
         sizes = estimate.spectrum.arithmetic.log_abs(estimate.interpolant[1])
         if sizes[len(sizes) // 2 :].max() <= sizes[: len(sizes) // 2].max(initial=-np.inf):

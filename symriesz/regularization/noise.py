@@ -11,7 +11,9 @@ from symriesz.gram.matrix import gram_matrix
 from symriesz.gram.sampling import Samples
 from symriesz.gram.spectrum import eigenpairs, log_norm
 from symriesz.memory import remembered
+from symriesz.problem.problem import as_given
 from symriesz.regularization import rules
+from symriesz.regularization.doubts import is_mostly_unfitted
 from symriesz.regularization.estimate import Estimate
 from symriesz.regularization.fit import Fit, Noise, expand
 from symriesz.regularization.observations import LOG_DOUBLE_ROUNDING, Observations
@@ -102,50 +104,76 @@ class Trust:
         deviations = stated.fixed
         if not stated.is_fixed:
             data = self.observed.shifted(samples).given.astype(float)
-            deviations, expected = np.hypot(stated.fixed, stated.share * self._moduli(data)), data
-        if not stated.counting.any():
+            shares = stated.share * _floored(self._moduli(data), samples)
+            deviations, expected = np.hypot(stated.fixed, shares), data
+        if not (counts := stated.counting > 0).any():
             return _known(deviations, samples)
-        if (data[stated.counting > 0] < 0).any():
-            warn(
-                "counts cannot be negative, so their noise is not Poisson's; give the raw counts "
-                "with their background as extra=, or leave the noise to be estimated"
-            )
         # Weights from the counts themselves would favour those that came out low.
         for last in (False, False, True):
-            counted = stated.counting * np.maximum(expected, tuning.FEWEST_EXPECTED_COUNTS)
-            noise = _known(np.hypot(deviations, np.sqrt(counted)), samples)
+            variances = counts * np.maximum(expected, tuning.FEWEST_EXPECTED_COUNTS)
+            noise = _known(np.hypot(deviations, np.sqrt(variances)), samples)
             if not last:
                 expected = data + _pilot(self.fit(samples, noise)).residuals.astype(float)
+        scatter = np.mean((expected - data)[counts] ** 2 / variances[counts])
+        if (data[counts] < 0).any() or (
+            (data[counts] % 1).any() and scatter < tuning.LEAST_SCATTER
+        ):
+            warn(
+                "counts cannot be negative or scaled, so the noise of these data is not Poisson's; "
+                "give the raw counts with their background as extra=, or leave noise= out"
+            )
         return noise
 
     def _likeliest(self, samples: Samples, even: Fit) -> Noise:
-        """Even noise, or noise that grows with the signal if that is far likelier."""
-        fit, data = even, even.data.given.astype(float)
+        """Even noise; or if far likelier, noise that varies with the equation and the signal."""
+        data = even.data.given.astype(float)
         sizes = self._moduli(data)
-        if sizes.max() < tuning.SIGNAL_RANGE * sizes.min():
+        if not tuning.SIGNAL_RANGE * sizes.min() <= sizes.max() < math.inf:
             return even.noise
-        pilot = _pilot(fit, tuning.PILOT_EXCESS)
+        blocks = self.observed.problem.blocks
+        equations = np.repeat([block.equation for block in blocks], [b.size for b in blocks])
+
+        def weighted(log_deviations: np.ndarray) -> Fit:
+            log_weights = log_deviations.max() - log_deviations
+            return self.fit(samples, replace(even.noise, log_weights=log_weights))
+
+        # An even fit spends itself on the largest data, and its residuals then hide their noise.
+        fits, units = [even], np.array([samples.exponents[equations == e].max() for e in equations])
+        if np.ptp(units):
+            fits.append(weighted(units * math.log(2)))
+        never_zero = all(abs(np.sign(data[block.rows]).sum()) == block.size for block in blocks)
+        if never_zero and sizes.min() < sizes.max() * math.sqrt(min(tuning.VARIANCE_FLOORS)):
+            fits.append(weighted(np.log(_floored(sizes, samples))))
+        fit = start = max(fits, key=_merit)
         for _ in range(tuning.REWEIGHTINGS):
+            pilot = _pilot(fit, tuning.PILOT_EXCESS)
             residuals = pilot.residuals.astype(float)
             signal = np.maximum(self._moduli(data + residuals), sizes.min())
-            variances, gain = likeliest_variances(signal, residuals, pilot.spare_shares)
+            variances, gain = likeliest_variances(signal, residuals, pilot.spare_shares, equations)
             if gain < tuning.PROMISING_LAW:
                 break
-            log_weights = -np.log(variances / variances.max()) / 2
-            fit = self.fit(samples, replace(even.noise, log_weights=log_weights))
-            pilot = _pilot(fit, tuning.PILOT_EXCESS)
-        convincing = fit.log_likelihood > even.log_likelihood + tuning.CONVINCING_LAW
-        if not convincing or (spare := pilot.spare_shares.sum()) < tuning.FEWEST_FOR_ESTIMATE:
+            fit = weighted(np.log(variances) / 2)
+        fit = max(fit, start, key=_merit)
+        if _merit(fit) < even.log_likelihood + tuning.CONVINCING_LAW:
             return even.noise
-        weighted, wide = pilot.residuals * fit.spectrum.weights, fit.spectrum.arithmetic
-        log_level = log_norm(weighted, wide) - math.log(spare) / 2
-        return replace(fit.noise, log_level=max(log_level, fit.noise.log_level), known=True)
+        pilot = _pilot(fit, tuning.PILOT_EXCESS)
+        if (spare := pilot.spare_shares.sum()) < tuning.FEWEST_FOR_ESTIMATE:
+            return even.noise
+        misfit = log_norm(pilot.residuals * fit.spectrum.weights, fit.spectrum.arithmetic)
+        log_level = max(misfit - math.log(spare) / 2, fit.noise.log_level)
+        return replace(fit.noise, log_level=log_level, known=True)
 
     def _moduli(self, data: np.ndarray) -> np.ndarray:
         """Of the datum of each row. An empty channel is known no better than the faintest other."""
-        place = self.observed.problem.datum_of_row
-        moduli = np.sqrt(np.bincount(place, data**2))[place]
+        problem = self.observed.problem
+        moduli = np.abs(as_given(problem, data))[problem.datum_of_row]
         return np.maximum(moduli, moduli[moduli > 0].min(initial=moduli.max() or 1))
+
+
+def _floored(moduli: np.ndarray, samples: Samples) -> np.ndarray:
+    """A datum far below the others is a sum that cancels, and no model holds to its share."""
+    rows = np.ldexp(1.0, samples.exponents)
+    return np.maximum(moduli, tuning.FAINTEST_SHARE * rows * (moduli / rows).max())
 
 
 def _known(deviations: np.ndarray, samples: Samples) -> Noise:
@@ -166,6 +194,12 @@ def _pilot(fit: Fit, excess: float = 0) -> Estimate:
     choice, spectrum = rules.automatic(fit), fit.spectrum
     kappa = choice.kappa + int(excess * (spectrum.freedom - choice.kappa))
     return Estimate(fit, replace(choice, kappa=min(kappa, len(spectrum))))
+
+
+def _merit(fit: Fit) -> float:
+    """The log likelihood. Any data are likely as noise of their own size, which does not count."""
+    is_void = fit.noise.log_weights is not None and is_mostly_unfitted(fit, _pilot(fit).residuals)
+    return -math.inf if is_void else fit.log_likelihood
 
 
 def _is_computed(fit: Fit) -> bool:

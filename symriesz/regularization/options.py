@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from symriesz import limits
+from symriesz import limits, tuning
 from symriesz.errors import InputError
 from symriesz.numeric.arithmetic import bits_for
 from symriesz.numeric.lambdified import as_fractions
@@ -27,6 +27,11 @@ class Options:
     tikhonov: bool
     tau: float
     nonnegative: bool
+
+    @property
+    def dictates_misfit(self) -> bool:
+        """Whether the user has said how much of the data to leave, be it more than noise."""
+        return self.rule is None or (self.rule == "discrepancy" and self.tau > tuning.MISFIT_MARGIN)
 
     @classmethod
     def checked(

@@ -1,25 +1,46 @@
-"""A variance that grows with the signal, fitted to residuals."""
+"""Variances fitted to residuals: a level for each equation, and growth with the signal."""
 
 import numpy as np
 
 from symriesz import tuning
 
-_POWERS = np.array([1, 2])  # of counting noise, and of noise in proportion
+_POWERS = np.array([1, 2])[:, None]  # of counting noise, and of noise in proportion
+_FLOORS = np.array(tuning.VARIANCE_FLOORS)[:, None, None]
 
 
 def likeliest_variances(
-    signal: np.ndarray, residuals: np.ndarray, spare: np.ndarray
+    signal: np.ndarray, residuals: np.ndarray, spare: np.ndarray, equations: np.ndarray
 ) -> tuple[np.ndarray, float]:
-    """floor + |signal|**power, up to a factor; and its gain in log likelihood over a constant.
+    """Up to a factor; and their gain in log likelihood over one variance for all.
 
     `spare` is the share of each datum's noise that the fit leaves in its residual.
     """
-    if not (signal.any() and residuals.any() and spare.sum() > tuning.FEWEST_FOR_ESTIMATE):
-        return np.ones(len(signal)), 0.0
-    shares = np.abs(signal) / np.abs(signal).max()
-    laws = np.array(tuning.VARIANCE_FLOORS)[:, None, None] + shares ** _POWERS[:, None]
-    laws = np.vstack([np.ones(len(signal)), *laws])
+    even = np.ones(len(signal))
+    if not _shows_noise(residuals, spare):
+        return even, 0.0
     squares = (residuals / np.abs(residuals).max()) ** 2
-    likelihoods = -(spare.sum() * np.log((squares / laws).sum(axis=1)) + np.log(laws) @ spare) / 2
-    best = 1 + np.argmax(likelihoods[1:])
-    return laws[best], float(likelihoods[best] - likelihoods[0])
+    variances = even * squares.sum() / spare.sum()
+    for equation in range(equations[-1] + 1):
+        own = equations == equation
+        if _shows_noise(squares[own], spare[own]):
+            variances[own] = _of_one_equation(signal[own], squares[own], spare[own])
+    before, after = _log_likelihoods(np.array([even, variances]), squares, spare)
+    return variances, float(after - before)
+
+
+def _shows_noise(residuals: np.ndarray, spare: np.ndarray) -> bool:
+    return bool(residuals.any() and spare.sum() > tuning.FEWEST_FOR_ESTIMATE)
+
+
+def _of_one_equation(signal: np.ndarray, squares: np.ndarray, spare: np.ndarray) -> np.ndarray:
+    """A constant, or a multiple of floor + signal**power if that is likelier."""
+    laws = np.vstack([np.ones(len(signal)), *(_FLOORS + (signal / signal.max()) ** _POWERS)])
+    likelihoods = _log_likelihoods(laws, squares, spare)
+    likelihoods[0] += tuning.PROMISING_LAW
+    law = laws[np.argmax(likelihoods)]
+    return law * (squares / law).sum() / spare.sum()
+
+
+def _log_likelihoods(laws: np.ndarray, squares: np.ndarray, spare: np.ndarray) -> np.ndarray:
+    """Of each row of variances, at its likeliest multiple."""
+    return -(spare.sum() * np.log((squares / laws).sum(axis=1)) + np.log(laws) @ spare) / 2

@@ -56,9 +56,7 @@ def float_points(space: Space, given: Any) -> np.ndarray:
     try:
         points = np.asarray(given)
         if points.dtype.kind not in "fiu":
-            items = [
-                float(numbers.number(each, "a point").value) for each in points.ravel().tolist()
-            ]
+            items = [float(numbers.number(each, "a point").value) for each in points.flat]
             points = np.reshape(items, points.shape)
     except ValueError as error:
         raise InputError(f"cannot read the points: {error}") from error

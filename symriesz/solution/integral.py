@@ -59,10 +59,9 @@ class Integral:
         if isinstance(curves.arithmetic, Multiple):
             arithmetic = Multiple.holding(bits_for(digits + 4))
         family, domain = Family(self._weight, self._problem.interval.t), self._problem.interval
-        total = curves.arithmetic.zeros(1)
-        if self._beyond[0] != self._beyond[1] and self._problem.boundary[1] != 0:
-            last = curves.at_fractions([2 * Fraction(abs(float(domain.right)) + 1)])[:, 0]
-            total = last * self._tail(family, arithmetic)
+        last = curves.at_fractions([2 * Fraction(abs(float(domain.right)) + 1)])[:, 0]
+        has_tail = self._beyond[0] != self._beyond[1] and self._problem.boundary[1] != 0
+        total = last * (self._tail(family, arithmetic) if has_tail else 0)
         if self._inside[0] == self._inside[1]:
             return total
         own, mass = self._resolved(arithmetic)

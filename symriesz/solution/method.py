@@ -1,13 +1,16 @@
 """The paper's method from end to end, and the search for a precision that suffices for it."""
 
 import math
+import sys
 
 from symriesz import tuning
+from symriesz.errors import PrecisionError
 from symriesz.gram.free_terms import Undetermined
 from symriesz.gram.matrix import gram_matrix
 from symriesz.gram.precision import Precisions
 from symriesz.gram.sampling import Samples
 from symriesz.gram.spectrum import eigenpairs
+from symriesz.numeric.arithmetic import BITS_PER_DIGIT
 from symriesz.regularization.estimate import Estimate
 from symriesz.regularization.fit import Fit, expand
 from symriesz.regularization.noise import Trust
@@ -43,6 +46,8 @@ def at_sufficient_precision(precisions: Precisions, trust: Trust, options: Optio
         samples = precisions.complete()
     else:  # the leading eigenpairs will do
         samples = precisions.precise or precisions.raise_to(precisions.wanted + _SPARE_DIGITS)
+        if not precisions.is_explicit:
+            _refuse_lopsided(samples)
         if (options.kappa or 0) > len(_fit(samples, trust, options).spectrum):
             samples = precisions.complete()
     while True:
@@ -70,3 +75,13 @@ def _suit_doubles(samples: Samples, trust: Trust, options: Options) -> bool:
         and (options.kappa or 0) <= len(spectrum)
         and samples.scale_range(spectrum.log_weights) < samples.arithmetic.target / 2
     )
+
+
+def _refuse_lopsided(samples: Samples) -> None:
+    """Rows too far apart for doubles are most likely a slip, and would take many minutes."""
+    if (bits := samples.scale_range(None)) > sys.float_info.max_exp:
+        datum = samples.rows.problem.datum_of_row[samples.exponents.argmax()] + 1
+        raise PrecisionError(
+            f"the kernel of datum {datum} is 1e{bits / BITS_PER_DIGIT:.0f} times that of another; "
+            "check its node, or pass digits= to wait for high precision"
+        )

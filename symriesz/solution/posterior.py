@@ -185,7 +185,7 @@ class Draws:
         return (changes**2).mean(axis=0)
 
     def noise_variance(self, probe: Probe) -> np.ndarray:
-        return self._scatter(probe, False)
+        return np.minimum(self._scatter(probe, False), self.variance(probe))  # both are samples
 
     def variance(self, probe: Probe) -> np.ndarray:
         return self._scatter(probe, True)

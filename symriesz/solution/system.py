@@ -160,7 +160,7 @@ class System:
             linear = at_sufficient_precision(precisions, trust, options)
             found = constrain(linear, options) if options.nonnegative else linear
             worries = list(doubts.about_data(linear, precisions.wanted))
-            if not worries and options.rule is not None:
+            if not worries and not options.dictates_misfit:
                 worries += doubts.about_residuals(linear.fit, found.residuals, found is not linear)
             if found is linear:
                 worries[:0] = doubts.about_digits(

@@ -127,7 +127,10 @@ def with_imaginary_unit(expression: sp.Expr, stand_in: sp.Symbol) -> sp.Expr:
     """Put I in place of its stand-in, unless it reads like a parameter or leaves no value."""
     if not expression.has(stand_in):
         return expression
-    if not any(stand_in in node.args for node in expression.atoms(sp.Pow, sp.Function)):
+    # sympy makes 1/I of 1/(I*x).
+    nodes = expression.atoms(sp.Pow, sp.Function) - {1 / stand_in}
+    compared = any(node.has(stand_in) for node in expression.atoms(sp.Max, sp.Min))
+    if not compared and not any(stand_in in node.args for node in nodes):
         with suppress(TypeError, ValueError):  # complex numbers in a comparison
             value = expression.xreplace({stand_in: sp.I})
             if not value.has(sp.nan, sp.zoo):

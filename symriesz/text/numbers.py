@@ -114,6 +114,7 @@ def as_list(given: Any, what: str, limit: int = limits.NODES) -> list[Any]:
     if hasattr(given, "to_numpy"):  # iterating over a pandas column would widen its float32
         given = given.to_numpy()
     if isinstance(given, np.ndarray):
+        _refuse_times(given, what)
         if given.size != max(given.shape):
             raise InputError(f"{what} must be one-dimensional, but have the shape {given.shape}")
         given = (
@@ -141,7 +142,16 @@ def _as_real(value: sp.Expr) -> sp.Expr:
     return value
 
 
+def _refuse_times(given: Any, what: str) -> None:
+    """NumPy would count them in nanoseconds."""
+    if isinstance(given, np.ndarray | np.generic) and given.dtype.kind in "mM":
+        raise InputError(
+            f"{what} must be plain numbers, not {given.dtype}; use .dt.total_seconds(), or the like"
+        )
+
+
 def _plain_number(given: Any, what: str, infinite: bool) -> Parsed:
+    _refuse_times(given, what)
     if isinstance(given, int | np.integer | Fraction) and not isinstance(given, bool):
         return Parsed(sp.Rational(int(given.numerator), int(given.denominator)))
     if isinstance(given, mpmath.ctx_mp_python._constant) and given.name == "pi":

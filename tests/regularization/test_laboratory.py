@@ -127,3 +127,47 @@ def test_the_band_respects_the_constraint_and_holds_the_truth():
     assert lower.min() >= 0 and np.mean((lower <= each.truth) & (each.truth <= upper)) > 0.9
     assert abs(f.extra["background"] - 0.02) < 3 * f.extra_std["background"] < 0.2
     assert abs(f.integrate() - 15) < 3 * f.integral_std() < 1
+
+
+def simulated(kernels, nodes, domain, exact):
+    equations = [sr.Equation(kernel, nodes) for kernel in kernels]
+    system = sr.assemble(sr.Problem(equations, (t, *domain), (0, 0), exact))
+    data = np.array(system.rhs(), dtype=float)
+    return system, data, np.random.default_rng(0).normal(size=len(data))
+
+
+@pytest.mark.parametrize("unit", [sp.Rational(1, 10**9), 10**6])
+def test_each_equation_gets_a_noise_in_its_own_units(unit):
+    kernels = sp.exp(-5 * x * t), unit * sp.exp(-50 * (x - t) ** 2)
+    exact = sp.sin(sp.pi * t) + sp.sin(5 * sp.pi * t) / 2
+    system, data, draw = simulated(kernels, np.linspace(0, 1, 40), (0, 1), exact)
+    deviations = np.repeat([1e-3, 1e-3 * float(unit)], 40)
+    f = system.solve(data + deviations * draw)
+    assert np.allclose(f.noise, deviations, rtol=0.3, atol=0)
+    assert (
+        f.max_error() < 1.5 * system.solve(data + deviations * draw, noise=deviations).max_error()
+    )
+
+
+@pytest.mark.parametrize("noise", some_slow(["1%", None], [None]))
+@pytest.mark.parametrize(
+    ("kernel", "last", "domain", "exact"),
+    [
+        (sp.exp(-x * t), 25, (1, 3), sp.exp(-20 * (t - 2) ** 2)),
+        (sp.exp(-400 * (x - t) ** 2), 1, (0, 1), sp.exp(-300 * (t - sp.S.Half) ** 2)),
+        (sp.exp(-2000 * (x - t) ** 2), 1, (0, 1), sp.exp(-300 * (t - sp.S.Half) ** 2)),
+    ],
+    ids=["decay", "peak", "sharp peak"],
+)
+def test_noise_in_proportion_over_many_decades(kernel, last, domain, exact, noise):
+    system, data, draw = simulated([kernel], np.linspace(0, last, 60), domain, exact)
+    data *= 1 + draw / 100
+    assert data.min() < 1e-18 * data.max()
+    known = system.solve(data, noise=np.abs(data) / 100 + 1e-4 * data.max())
+    assert system.solve(data, noise=noise).max_error() < 2 * known.max_error()
+
+
+def test_scaled_counts_are_not_taken_for_poisson():
+    each = measurement("spectrum")
+    with pytest.warns(sr.SymrieszWarning, match="negative or scaled"):
+        each.system.solve(each.draw(0) / 1000, noise="poisson")

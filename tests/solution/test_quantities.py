@@ -40,6 +40,10 @@ def test_the_integral_against_a_kernel_is_its_datum(f, precise):
     assert agree(f.integrate("exp(-3*t)"), datum, 25)
 
 
+def test_the_integral_between_equal_limits_is_zero(f):
+    assert f.integrate(t, ("1/2", "1/2")) == 0 == f.integral_std(t, ("1/2", "1/2"))
+
+
 def test_integrals_go_on_past_a_cutoff(precise):
     equation = sr.Equation(sp.exp(-x * t), [1, 2, 3], 2 / x)
     f = sr.solve(sr.Problem([equation], (t, 0, sp.oo), (2, 2), cutoff=4))

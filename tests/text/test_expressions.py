@@ -195,3 +195,4 @@ def test_complex_values_are_refused(text):
 def test_the_imaginary_unit_is_read_as_a_factor():
     x, t = sp.symbols("x t")
     assert parse_expression("exp(-I x t)/(1 + I*x)") == sp.exp(-sp.I * x * t) / (1 + sp.I * x)
+    assert parse_expression("1/(I*x)") == -sp.I / x
