@@ -180,7 +180,8 @@ def _deviations(
         share = soundings.estimate_noise(coils, data)
         if share >= _DOUBTFUL_NOISE:
             warn(f"the readings scatter by {share:.0%} about any profile; check their calibration")
-        return share * soundings.relative_scales(data), f"{100 * share:g}% (estimated)"
+        source = "estimated" if (data > 0).sum(axis=1).max() > 1 else "assumed"
+        return share * soundings.relative_scales(data), f"{100 * share:g}% ({source})"
     text = noise.strip() if isinstance(noise, str) else ""
     if text == "file":
         if errors is None or not (errors[data > 0] > 0).all():

@@ -152,3 +152,7 @@ def test_readings_that_fit_no_profile_get_a_warning():
     with pytest.warns(sr.SymrieszWarning) as doubts:
         fdem.invert(COILS, readings)
     assert "calibration" in str(doubts[0].message)
+
+
+def test_single_readings_show_no_noise():
+    assert fdem.invert(["HCP1"], [[10], [12], [14]]).noise == "3% (assumed)"

@@ -29,7 +29,8 @@ class Discretized(NamedTuple):
 
 
 def exact_on(problem: Problem, points: np.ndarray) -> np.ndarray:
-    return Family(problem.exact, problem.interval.t).rough(binary(points)).value[0]
+    exact = Family(problem.exact, problem.interval.t)
+    return exact(binary(points), DOUBLE, np.zeros(len(points)))[0]
 
 
 def _cells(left: float, right: float, count: int) -> tuple[np.ndarray, np.ndarray]:

@@ -228,3 +228,10 @@ def test_a_broken_pool_is_a_note():
         pool.submit(os._exit, 1).exception()
         (row,) = sr.accuracy_table(interpolation, 2, executor=pool).rows
     assert "BrokenProcessPool" in row.note
+
+
+def test_the_error_in_doubles_takes_the_limit_of_the_exact_solution():
+    equation = sr.Equation(sp.exp(-x * t), sr.linspace(0, 2, 4))
+    problem = sr.Problem([equation], (t, 0, 1), exact=sp.sin(t) / t)
+    (row,) = sr.accuracy_table(lambda n: problem, n=4).rows
+    assert row.double_error == pytest.approx(float(row.max_error), rel=1e-3)
