@@ -6,6 +6,7 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import mpmath as mp
 import pytest
+import sympy as sp
 from support import assert_compiles_within_the_page, needs_pdflatex
 
 import symriesz as sr
@@ -231,6 +232,7 @@ def test_a_broken_pool_is_a_note():
 
 
 def test_the_error_in_doubles_takes_the_limit_of_the_exact_solution():
+    x, t = sp.symbols("x t")
     equation = sr.Equation(sp.exp(-x * t), sr.linspace(0, 2, 4))
     problem = sr.Problem([equation], (t, 0, 1), exact=sp.sin(t) / t)
     (row,) = sr.accuracy_table(lambda n: problem, n=4).rows
