@@ -35,6 +35,17 @@ class Display:
     special: tuple[Section, ...] = ()
     definitions: tuple[Formula, ...] = ()
 
+    @property
+    def proviso(self) -> sp.Basic:
+        """The conditions, less those that the heading of every section states."""
+        stated = [_implied(each.condition) for each in self.sections]
+        return sp.And(*(c for c in self.conditions if not all(c in each for each in stated)))
+
+
+def _implied(condition: sp.Basic) -> set[sp.Basic]:
+    parts = sp.And.make_args(condition)
+    return {*parts, *(sp.Ne(*each.args) for each in parts if isinstance(each, sp.Lt | sp.Gt))}
+
 
 class Prose:
     """Our words, with {} for each expression or piece of other text."""

@@ -81,4 +81,6 @@ def _place(alternative: Any) -> tuple[Any, ...]:
     parts = [each for each in sp.And.make_args(alternative) if each.is_Relational]
     starts = [_size(each.rhs) for each in parts if each.rel_op[0] in ">="]
     last = not parts or any(each.rel_op == "!=" for each in parts)
-    return last, max(starts, default=-float("inf")), sp.default_sort_key(alternative)
+    about = sorted({str(each.lhs) for each in parts})
+    start = max(starts, default=-float("inf"))
+    return last, len(about), about, start, sp.default_sort_key(alternative)

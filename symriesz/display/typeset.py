@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from typing import Any
 
 import sympy as sp
@@ -59,8 +60,8 @@ def _latex_prose(prose: Prose) -> str:
 def rows(display: Display) -> list[str]:
     """The rows of an `align` or `aligned` environment."""
     found = _latex_sections(display.sections, display.t)
-    if display.conditions:
-        found += _remark("provided that", sp.And(*display.conditions), "")
+    if display.proviso != sp.true:
+        found += _remark("provided that", display.proviso, "")
     found += _latex_sections(display.special, display.t)
     found += [r"&\text{where}"] * bool(display.definitions)
     return found + [row for each in display.definitions for row in _latex_formula(each, display.t)]
@@ -122,8 +123,8 @@ def text(page: Page) -> str:
             lines.append(wrapped(item.words.format(*map(plain, item.expressions)), 0, 0))
             continue
         lines += _text_sections(item.sections, item.t)
-        if item.conditions:
-            lines.append(wrapped(f"provided that {plain(sp.And(*item.conditions))}", 2))
+        if item.proviso != sp.true:
+            lines.append(wrapped(f"provided that {plain(item.proviso)}", 2))
         lines += _text_sections(item.special, item.t)
         lines += [wrapped(f"where {plain(f.left)} = {plain(f.value)}", 2) for f in item.definitions]
     return "\n".join(lines)
@@ -144,10 +145,22 @@ def _text_sections(sections: Sequence[Section], t: sp.Symbol) -> list[str]:
 
 
 def wrapped(line: str, indent: int, hanging: int = 4) -> str:
-    # An operator stays with the term after it.
-    glued = line.replace(" + ", " +\0").replace(" - ", " -\0")
+    # An operator stays with the term after it, and a name with the start of its value.
+    glued = line.replace(" + ", " +\0").replace(" - ", " -\0").replace(" = ", "\0=\0", 1)
     filled = textwrap.fill(
-        glued, _TERMINAL_COLUMNS, initial_indent=" " * indent,
-        subsequent_indent=" " * (indent + hanging), break_long_words=False, break_on_hyphens=False,
+        " ".join(_unbroken(glued, _TERMINAL_COLUMNS - indent - hanging)), _TERMINAL_COLUMNS,
+        initial_indent=" " * indent, subsequent_indent=" " * (indent + hanging),
+        break_long_words=False, break_on_hyphens=False,
     )  # fmt: skip
     return filled.replace("\0", " ")
+
+
+def _unbroken(line: str, room: int) -> list[str]:
+    """Parts between which a line may end: within brackets only where it has to."""
+    if len(line) <= room or " " not in line:
+        return [line.replace(" ", "\0")]
+    depths = list(accumulate((each == "(") - (each == ")") for each in line))
+    spaces = [index for index, each in enumerate(line) if each == " "]
+    outermost = min(depths[index] for index in spaces)
+    cuts = [-1, *(index for index in spaces if depths[index] == outermost), len(line)]
+    return [part for a, b in pairwise(cuts) for part in _unbroken(line[a + 1 : b], room)]

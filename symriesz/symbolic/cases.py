@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from symriesz.symbolic.scope import NoClosedForm
+from symriesz.symbolic.terms import coefficients
 
 BRANCHING = (sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max, sp.Piecewise)
 
@@ -49,9 +50,13 @@ def _unsplit(kernel: sp.Expr) -> sp.Expr:
 
 
 def _jumps(kernel: sp.Expr, t: sp.Symbol, ends: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """The poles of an argument, across which a function such as atan jumps."""
+    """Where a function such as atan jumps, or the antiderivatives of u/sinh(u) change in kind."""
     inner = [sp.denom(sp.together(node.args[0])) for node in kernel.atoms(sp.atan, sp.erf, sp.tanh)]
     inner += [node.args[0] for node in kernel.atoms(sp.acot)]
+    for below in (each.base for each in kernel.atoms(sp.Pow) if each.exp.is_negative):
+        growing = below.atoms(sp.exp, sp.sinh, sp.cosh, sp.tanh)
+        if below.xreplace({each: each.func(0) for each in growing}) == 0:
+            inner += [each.args[0] for each in growing if coefficients(each.args[0], t, 1)]
     return [root for each in sp.ordered(inner) if each.has(t) for root in _solve(each, t, ends)]
 
 

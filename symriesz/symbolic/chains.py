@@ -107,16 +107,15 @@ def antiderivatives(
         current = part.xreplace({t: u / slope + middle})
         if meaning != t and part != 0:
             traces[0] += ["substitution", sp.Tuple(part, meaning, current.xreplace({u: t}) / slope)]
-        found = []
+        found: list[sp.Expr] = []
         for trace in traces:
             terms = linear_combination(replace(integrate, trace=trace)(current), u)
+            if len(found) % 2:  # the constants of integration leave K2, K4, ... without a line
+                terms.pop(sp.S.One, None)
+                found[-1] -= terms.pop(u, 0)
             found.append(current := sp.Add(*(term * factor for term, factor in terms.items())))
-        # The constants of integration are chosen so that the last one is shortest.
-        idle = sp.Add(*(terms.get(u**n, 0) * u**n for n in range(len(traces))))
-        for index in reversed(range(len(traces))):
-            shorter = sp.Add(found[index], *(-each for each in sp.Add.make_args(idle)))
-            totals[index] += shorter.xreplace({u: meaning}) / slope ** (index + 1)
-            idle = idle.diff(u)
+        for index, each in enumerate(found):
+            totals[index] += each.xreplace({u: meaning}) / slope ** (index + 1)
     return [with_bars(total) for total in totals]
 
 

@@ -172,9 +172,13 @@ def _forms(
             count = min(powers, key=abs) if len({sp.sign(each) for each in powers}) == 1 else 0
             parts = _factors(sp.Mul(*parts) / sp.Mul(*_factors(radicand, t)) ** count, t)
             function *= radicand**count
+    for root in (f for f in sp.Mul.make_args(function) if f.is_Pow and (-f.base).is_Symbol):
+        count = sp.Mul(*parts).as_powers_dict()[-root.base]  # sqrt(-x) / x**2 is one power
+        parts = [(-1) ** count, *(each for each in parts if each.as_base_exp()[0] != -root.base)]
+        function = function / root * root.base ** (root.exp + count)
     number = sp.S.One
     factors: list[sp.Expr] = []
-    for factor in parts:
+    for factor in _without_conjugates(parts, radicands):
         base, power = factor.as_base_exp()
         if not (base.is_Add and power.is_Integer):
             number *= factor
@@ -187,6 +191,16 @@ def _forms(
     if any(f.is_Pow and not f.exp.is_number for f in sp.Mul.make_args(function)):
         forms.append(sp.powsimp(forms[0], combine="exp"))
     return forms + (_by_each_symbol(sp.Mul(*parts)) if function == 1 else [])
+
+
+def _without_conjugates(parts: Sequence[sp.Expr], radicands: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """Long factors A + B and A - B read better as A**2 - B**2."""
+    kinds = defaultdict(list)
+    for index, part in enumerate(parts):
+        is_long = part.is_Add and len(part.args) > 2 and not {part, -part} & set(radicands)
+        signless = is_long and frozenset(each for term in part.args for each in (term, -term))
+        kinds[signless or index].append(part)
+    return [hiding_functions(sp.expand, sp.Mul(*e)) if e[1:] else e[0] for e in kinds.values()]
 
 
 @lru_cache(maxsize=4096)

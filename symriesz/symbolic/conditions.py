@@ -18,7 +18,7 @@ _RELATIONS = {
 def separating(
     regions: Regions, inside: Collection[Region], outside: Collection[Region]
 ) -> list[sp.Basic]:
-    """Conditions that all hold `inside`, and not all `outside`. Only the last may have an "or"."""
+    """Conditions that all hold `inside`, and not all `outside`."""
     everywhere = list(regions)
     tests = [(index, relation) for index in range(len(regions.cuts)) for relation in _RELATIONS]
     truth = np.array(
@@ -59,7 +59,24 @@ def separating(
         alternatives.append(fewest(shared(members), left_in))
         covered |= admitted(alternatives[-1])
     found = written(fewest(common, barred & covered if alternatives else barred))
-    return found + [sp.Or(*(sp.And(*written(each)) for each in alternatives))] * bool(alternatives)
+    choices = _independent([frozenset(each) for each in alternatives]) if alternatives else []
+    return found + [sp.Or(*(sp.And(*written(list(e))) for e in own)) for own in choices]
+
+
+def _independent(alternatives: Collection[frozenset[int]]) -> list[set[frozenset[int]]]:
+    """(a and c) or (a and d) or (b and c) or (b and d) is (a or b) and (c or d)."""
+    for test in sorted(frozenset().union(*alternatives)):
+        partners = frozenset().union(*(each for each in alternatives if test in each)) - {test}
+        sides = [{each - partners for each in alternatives}, {e & partners for e in alternatives}]
+        if min(map(len, sides)) > 1 and len(sides[0]) * len(sides[1]) == len(set(alternatives)):
+            return [choice for side in sides for choice in _independent(side)]
+    return [set(alternatives)]
+
+
+def conjunction(*conditions: sp.Basic) -> sp.Basic:
+    """Without an "or" of which one alternative is stated anyway."""
+    parts = sp.And.make_args(sp.And(*conditions))
+    return sp.And(*(p for p in parts if not (isinstance(p, sp.Or) and set(p.args) & set(parts))))
 
 
 def comparison(quantity: sp.Expr, relation: Any) -> sp.Basic:

@@ -36,7 +36,7 @@ def _folded(before: sp.Expr, after: sp.Expr, t: sp.Symbol, place: sp.Expr) -> sp
         even, odd = sp.expand((second + first) / 2), sp.expand((second - first) / 2)
         if even != 0 and odd != 0 and not term.is_polynomial(_U):
             return None
-        if (term / _U).is_polynomial(_U) or term.as_coeff_exponent(_U)[1] >= 1:
+        if (term / _U).is_polynomial(_U) or (term.as_coeff_exponent(_U)[1] - 1).is_nonnegative:
             total += odd * u * (term / _U).xreplace({_U: sp.Abs(u)})
         else:
             total += odd * sp.sign(u) * term.xreplace({_U: sp.Abs(u)})

@@ -1,16 +1,34 @@
-"""One formula for both signs of a quantity, where the two differ only by its absolute value."""
+"""One formula for two that differ only by an absolute value."""
 
 from typing import Any
 
 import sympy as sp
 
 from symriesz.symbolic.compact import compact, functions_in
+from symriesz.symbolic.scope import LogAbs, with_bars
 
 _LONGER = 1.25  # by how much the one formula may exceed the longer of the two
 
 
 class Unlike(Exception):
     """The formulas differ in more than that."""
+
+
+def with_more_bars(first: Any, second: Any) -> Any:
+    """For formulas that are the same once every logarithm is of an absolute value."""
+    if first.xreplace(_unsigned_logs(first)) != second.xreplace(_unsigned_logs(second)):
+        raise Unlike
+    shared = second.atoms(sp.log)
+    return first.xreplace(
+        {log: with_bars(each) for log, each in _unsigned_logs(first).items() if log not in shared}
+    )
+
+
+def _unsigned_logs(formula: sp.Basic) -> dict[sp.Expr, sp.Expr]:
+    return {
+        log: LogAbs(z.args[0] if isinstance(z := log.args[0], sp.Abs) else z)
+        for log in formula.atoms(sp.log)
+    }
 
 
 def merged(above: Any, below: Any, cut: sp.Expr, t: sp.Symbol) -> Any:

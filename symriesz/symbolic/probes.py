@@ -1,6 +1,7 @@
 """Values of one symbol that fall between all the zeros of some cuts."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import lru_cache
@@ -60,8 +61,8 @@ def is_true(condition: sp.Basic, point: Mapping[sp.Symbol, sp.Expr]) -> bool:
 
 def probes(
     cuts: Sequence[sp.Expr], symbol: sp.Symbol, rest: Point
-) -> tuple[list[sp.Expr], list[tuple[sp.Expr, sp.Expr]]]:
-    """Values in each gap, the smallest positive ones first; and (cut, value) beside each zero."""
+) -> tuple[list[sp.Expr], list[tuple[list[sp.Expr], sp.Expr]]]:
+    """Values in each gap, the smallest positive ones first; and (cuts, value) beside each zero."""
     own = [cut for cut in cuts if cut.has(symbol)]
     zeros = [
         (z, cut) for cut in own if cut.is_polynomial(symbol) for z in _roots(cut, symbol, rest)
@@ -70,12 +71,15 @@ def probes(
     for cut in (each for each in own if not each.is_polynomial(symbol)):
         scanned = _scanned(cut, symbol, rest)
         zeros += [(z, cut) for z in scanned if not (abs(exact - z) < _GRID[1] - _GRID[0]).any()]
-    marks = sorted({0.0, *(float(f"{zero:.12g}") for zero, _ in zeros)})
+    vanishing = defaultdict(list)
+    for zero, cut in zeros:
+        vanishing[float(f"{zero:.12g}")].append(cut)
+    marks = sorted({0.0, *vanishing})
     inner = [(low + (high - low) * 0.423, high - low) for low, high in pairwise(marks)]
     places = [(marks[0] - NEAR, NEAR), *inner, (marks[-1] + NEAR, NEAR)]
     beside = [
-        (cut, value)
-        for zero, cut in zeros
+        (together, value)
+        for zero, together in vanishing.items()
         for place, room in [max(each for each in places if each[0] < zero)]
         for value in _admitted(symbol, place, min(room, 1))
     ]

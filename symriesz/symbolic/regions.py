@@ -12,7 +12,7 @@ import sympy as sp
 
 from symriesz.numeric.singular import NOT_FINITE
 from symriesz.symbolic.cuts import factors
-from symriesz.symbolic.probes import FAR, Point, admits, ordinary_point, probes, sign_of
+from symriesz.symbolic.probes import FAR, NOT_REAL, Point, admits, ordinary_point, probes, sign_of
 
 Wall = tuple[tuple[sp.Symbol, sp.Expr], ...]
 Signs = tuple[int, ...]
@@ -33,11 +33,11 @@ class Sample(NamedTuple):
 
 @dataclass(eq=False)
 class Region:
-    """One without samples lies where the cut `unsolved` vanishes."""
+    """One without samples lies where the cuts `unsolved` vanish."""
 
     signs: Signs
     samples: list[Sample] = field(default_factory=list)
-    unsolved: sp.Expr | None = None
+    unsolved: frozenset[sp.Expr] = frozenset()
 
     @property
     def is_open(self) -> bool:
@@ -109,9 +109,9 @@ class Regions:
                 values, crossings = probes(own, symbol, rest)
                 for value in values:
                     keep({**rest, symbol: value})
-                for cut, value in crossings:
-                    if solved[cut] is None:
-                        self._add(wall, there, {**rest, symbol: value}, cut)
+                for together, value in crossings:
+                    if not any(solved[cut] for cut in together):
+                        self._add(wall, there, {**rest, symbol: value}, frozenset(together))
         self._points[wall] = [point for points in chosen.values() for point in points]
         return self._points[wall]
 
@@ -121,17 +121,34 @@ class Regions:
         return not self._positive.xreplace(fixed).is_nonpositive
 
     def _add(
-        self, wall: Wall, there: Sequence[sp.Expr], point: Point, unsolved: sp.Expr | None = None
+        self,
+        wall: Wall,
+        there: Sequence[sp.Expr],
+        point: Point,
+        unsolved: frozenset[sp.Expr] = frozenset(),
     ) -> None:
         whole = {symbol: value.xreplace(point) for symbol, value in wall} | point
         if not self._is_possible(whole):
             return
-        signs = tuple(0 if unsolved in factors(cut) else sign_of(cut, point) for cut in there)
+        signs = tuple(
+            NOT_REAL if _is_real_by_chance(cut, whole) else _sign(own, point, unsolved)
+            for cut, own in zip(self.cuts, there)
+        )
         region = self._regions.setdefault(signs, Region(signs, unsolved=unsolved))
-        if unsolved is None:
+        if not unsolved:
             region.samples.append(Sample(tuple((s, whole[s]) for s in self.symbols), wall))
         if len(self._regions) > _MOST_REGIONS:
             raise TooManyRegions
+
+
+def _sign(cut: sp.Expr, point: Point, vanishing: frozenset[sp.Expr]) -> int:
+    return sign_of(cut, point) if vanishing.isdisjoint(factors(cut)) else 0
+
+
+def _is_real_by_chance(cut: sp.Expr, point: Point) -> bool:
+    """A symbolic power of a negative number has a sign at whole values, which tells nothing."""
+    powers = [each for each in cut.atoms(sp.Pow) if each.exp.is_integer is None]
+    return any(each.exp.free_symbols and sign_of(each.base, point) < 0 for each in powers)
 
 
 def _far_apart(point: Point, other: Point) -> bool:

@@ -62,6 +62,19 @@ def _search(task: Task) -> Iterator[Derivation]:
     if task.order == 0:
         yield Derivation.nothing(task).provided(_existence(task))
         return
+    started = False
+    try:
+        for found in _closed_forms(task):
+            started = True
+            yield found
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+        # sympy fails in many ways, and the defining integrals need their conditions all the same.
+        if not started:
+            yield Derivation.nothing(task).provided(_existence(task))
+        raise
+
+
+def _closed_forms(task: Task) -> Iterator[Derivation]:
     remainder = None
     for last_resort in (None, sympy_integrators):
         with suppress(NoClosedForm):
@@ -91,5 +104,6 @@ def _existence(task: Task) -> list[sp.Basic]:
     """The conditions under which the defining integrals converge."""
     regions, judge = kernel_regions(task), Judge(task)
     sampled = [each for each in regions if each.samples]
-    valid = [each for each in sampled if judge.may_exist(each)]
+    # On a wall, zeros merge into one that is too flat to be located. Quadrature still meets it.
+    valid = [r for r in sampled if judge.may_exist(r) and (r.is_open or not judge.diverges(r))]
     return separating(regions, valid, [r for r in sampled if r not in valid]) if valid else []

@@ -8,7 +8,7 @@ from functools import lru_cache
 import sympy as sp
 
 from symriesz.numeric.singular import NOT_FINITE
-from symriesz.symbolic.conditions import comparison
+from symriesz.symbolic.conditions import comparison, conjunction
 from symriesz.symbolic.cover import Cover
 from symriesz.symbolic.derivation import Derivation, Task, equations
 from symriesz.symbolic.integrator import Rule
@@ -27,7 +27,8 @@ def derivations(task: Task, last_resort: Rule | None) -> Iterator[Derivation]:
         yield Statement(cover).derivation()
     stated = Statement(cover)
     yield (found := stated.derivation())
-    lacking = [r for r in cover.regions if r not in stated.formulas and cover.judge.exists(r)]
+    served = set(stated.formulas) & set(stated.chains or stated.formulas)
+    lacking = [r for r in cover.regions if r not in served and cover.judge.exists(r)]
     walls: list[Wall] = []
     for wall in dict.fromkeys(sample.wall for each in lacking for sample in each.samples):
         if wall and not any(_lies_in(wall, other) for other in walls):
@@ -38,6 +39,8 @@ def derivations(task: Task, last_resort: Rule | None) -> Iterator[Derivation]:
             there = _at_wall(task, wall)
             _confirm(there, cover, regions, wall)
             special = [sp.Tuple(sp.And(*there.conditions), *there.formulas), *there.special]
+            if all(each in stated.formulas for each in regions):
+                special = []
             chains = [
                 sp.Tuple(sp.And(condition, *there.chain_conditions), *rest)
                 for condition, *rest in there.chains
@@ -102,6 +105,6 @@ def _extended(
     for condition, *rest in entries:
         inner = equations(condition)
         values = [(symbol, sp.expand(value.xreplace(inner))) for symbol, value in wall]
-        key = sp.And(*(sp.Eq(*each, evaluate=False) for each in values), condition)
+        key = conjunction(*(sp.Eq(*each, evaluate=False) for each in values), condition)
         extended.setdefault(key, rest)
     return tuple(sp.Tuple(key, *rest) for key, rest in extended.items())

@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
-from contextlib import suppress
-from functools import cache
-from itertools import pairwise, product
+from functools import cache, partial
+from itertools import combinations, pairwise, product
 from typing import Any
 
 import sympy as sp
@@ -21,7 +20,7 @@ from symriesz.symbolic.cuts import factors, pole_parameters
 from symriesz.symbolic.derivation import Derivation
 from symriesz.symbolic.folding import folded
 from symriesz.symbolic.green import Tidy, formulas_of, joined
-from symriesz.symbolic.merging import Unlike, merged
+from symriesz.symbolic.merging import Unlike, merged, with_more_bars
 from symriesz.symbolic.probes import Point, is_true
 from symriesz.symbolic.regions import Region
 from symriesz.symbolic.scope import NoClosedForm, along, with_bars, with_known_signs, without_bars
@@ -53,23 +52,31 @@ class Statement:
         answers = [(short(key, regions), regions) for key, regions in groups.items()]
         return self._fewer({r: answer for answer, regions in answers if answer for r in regions})
 
-    def _fewer(self, found: dict[Region, sp.Tuple]) -> dict[Region, sp.Tuple]:
-        """With one answer for both sides of a cut, where an absolute value allows it."""
+    def _fewer(self, found: Answers) -> Answers:
+        """With one answer for two, where an absolute value allows it."""
+        for pair in combinations(dict.fromkeys(found.values()), 2):
+            found = self._joining(found, pair, with_more_bars)
         for index, cut in sorted(enumerate(self._regions.cuts), key=lambda c: sp.count_ops(c[1])):
             sides = {a: {r.signs[index] for r in found if found[r] == a} for a in found.values()}
             above, below = ([a for a in sides if sides[a] == {sign}] for sign in (1, -1))
             for pair in product(above, below):
-                if set(pair) <= set(found.values()) and (both := self._merged(*pair, cut)):
-                    found = {r: both if answer in pair else answer for r, answer in found.items()}
+                found = self._joining(found, pair, partial(merged, cut=cut, t=self.task.t))
         return found
 
-    def _merged(self, above: sp.Tuple, below: sp.Tuple, cut: sp.Expr) -> sp.Tuple | None:
-        with suppress(Unlike):
-            if not isinstance(above[0], sp.Tuple):
-                return merged(above, below, cut, self.task.t)
-            shared = tuple(each for each in above[2] if each in below[2])  # of the substitutions
-            return sp.Tuple(*merged(above[:2], below[:2], cut, self.task.t), shared)
-        return None
+    @staticmethod
+    def _joining(found: Answers, pair: Sequence[sp.Tuple], join: Callable[..., Any]) -> Answers:
+        first, second = pair
+        if not {first, second} <= set(found.values()):
+            return found
+        try:
+            if isinstance(first[0], sp.Tuple):  # a chain keeps the substitutions that both have
+                shared = tuple(each for each in first[2] if each in second[2])
+                both = sp.Tuple(*join(sp.Tuple(*first[:2]), sp.Tuple(*second[:2])), shared)
+            else:
+                both = join(first, second)
+        except Unlike:
+            return found
+        return {region: both if answer in pair else answer for region, answer in found.items()}
 
     def _fold(self, chain: Chain) -> Antiderivatives | None:
         branching = [each for each in self.task.kernel.atoms(*BRANCHING) if each.has(self.task.t)]
@@ -163,10 +170,19 @@ class Statement:
             if not self._is_singular(formulas, wall):
                 if not wall.samples or self._judge.holds(formulas, wall):
                     self.formulas[wall] = formulas
-                    self.chains |= {wall: chain} if chain else {}
+                    if chain and not self._is_singular(self._used(chain[0], wall), wall):
+                        self.chains[wall] = chain
                     return
             elif chain and not chain[1] and self._serves_in_the_limit(chain[0], wall):
                 self.chains.setdefault(wall, chain)
+
+    def _used(self, functions: sp.Tuple, wall: Region) -> sp.Tuple:
+        """The stretches of some antiderivatives that lie in the domain at a wall."""
+        (a, b), used = self.task.ends, []
+        for left, right, part in (p for each in functions[1:] for p in pieces(each, self.task.t)):
+            bounds = a if left is None else left, b if right is None else right
+            used += [part] if not wall.samples or self._inside(*bounds, [wall]) else []
+        return sp.Tuple(*used)
 
     def _serves_in_the_limit(self, functions: sp.Tuple, wall: Region) -> bool:
         """Antiderivatives stand for their limits at an end, so they serve where formulas cannot."""
@@ -177,7 +193,8 @@ class Statement:
     def _is_singular(self, formulas: sp.Tuple, wall: Region) -> bool:
         parts = [part for each in formulas for *_, part in pieces(each, self.task.t)]
         if not wall.samples:
-            return any(wall.unsolved in factors(each) for each in critical_parts(sp.Tuple(*parts)))
+            critical = critical_parts(sp.Tuple(*parts))
+            return any(wall.unsolved.intersection(factors(each)) for each in critical)
         places = [dict(each.wall) for each in wall.samples]
         poles = [
             sp.expand(each.xreplace(at)) for each in pole_parameters(formulas) for at in places

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 from sympy.simplify.fu import TR8
 
+from symriesz.symbolic import factoring
 from symriesz.symbolic.scope import LogAbs
 
 _MOST_OPERATIONS, _HIGHEST_POWER = 150, 12
@@ -84,24 +85,8 @@ def factored(expression: sp.Expr) -> sp.Expr:
     apart = {symbol: sp.Symbol(f"_tied_{symbol}") for symbol in tied}
     back = {new: old for old, new in apart.items()}
     return hiding_functions(
-        lambda hidden: _factor(hidden.xreplace(apart)).xreplace(back), expression
+        lambda hidden: factoring.factor(hidden.xreplace(apart)).xreplace(back), expression
     )
-
-
-def _factor(expression: sp.Expr) -> sp.Expr:
-    """`sympy.factor`, but twice as fast for a polynomial, which it multiplies out in a ring."""
-    if not expression.is_Add or any(each.exp < 0 for each in expression.atoms(sp.Pow)):
-        return sp.factor(expression)
-    symbols = sp.Poly(sp.Add(*expression.free_symbols)).gens  # in the order that fixes the signs
-    polynomial = sp.ring(symbols, sp.QQ)[0].from_expr(expression)
-    if polynomial.is_ground:
-        return polynomial.as_expr()
-    scale, whole = polynomial.clear_denoms()
-    content, parts = whole.set_ring(sp.ring(symbols, sp.ZZ)[0]).factor_list()
-    number = sp.Rational(int(content), int(scale))
-    product = sp.Mul(*(part.as_expr() ** count for part, count in parts))
-    is_kept_out = product.is_Add and abs(number) != 1
-    return sp.Mul(number, product, evaluate=False) if is_kept_out else number * product
 
 
 def as_one_fraction(expression: sp.Expr) -> sp.Expr:

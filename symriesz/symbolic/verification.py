@@ -33,6 +33,9 @@ class Judge:
         """Whether nothing speaks against the integral at first sight."""
         return all(self._middles(sample) is not None for sample in region.samples)
 
+    def diverges(self, region: Region) -> bool:
+        return any(self._reference(sample, DOUBLE) is False for sample in region.samples)
+
     def exists(self, region: Region) -> bool:
         if not self.may_exist(region):
             return False

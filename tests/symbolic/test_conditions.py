@@ -7,6 +7,8 @@ from support import agree, as_function, reference, some_slow
 
 import symriesz as sr
 from symriesz.display.printer import latex, plain
+from symriesz.symbolic import search
+from symriesz.symbolic.derivation import Task
 from symriesz.symbolic.probes import is_true
 
 x, y, t, w = sp.symbols("x y t w")
@@ -41,6 +43,31 @@ def test_formulas_hold_where_they_say_so_and_nearly_wherever_they_can(row):
                 )
             assert abs(found - mpmath.mpf(sample["eta2"])) <= 1e-16 * abs(found) + 1e-40, sample
     assert uncovered == UNCOVERED.get(row["kernel"], [])
+
+
+@pytest.mark.parametrize(
+    ("kernel", "words"),
+    [
+        ("1/((t - x)*(t - w))", "x != w and (w < 0 or w > 1) and (x < 0 or x > 1)"),
+        ("1/(cos(t) + cos(x))", "cos(x) + cos(1) > 0 and sin(x) != 0"),
+        ("exp(sin(t^2))/(t^4 + x^4)", "x != 0"),
+    ],
+)
+def test_conditions_say_all_that_is_needed_and_no_more(kernel, words):
+    assert plain(sp.And(*sr.derive(kernel, (t, 0, 1), budget=120).conditions)) == words
+
+
+def test_a_whole_exponent_admits_no_other():
+    conditions = sp.And(*sr.derive("exp(sin(t^2))/(1 + (x*t)^w)", (t, 0, 1)).conditions)
+    assert is_true(conditions, {x: 2, w: 3}) and not is_true(conditions, {x: -2, w: 3})
+
+
+def test_conditions_outlive_a_failure_of_the_search(monkeypatch):
+    monkeypatch.setattr(search, "derivations", lambda *_: 1 / 0)
+    answers = search.search(Task(1 / (x + t), t, sp.S.Zero, sp.S.One, 2))
+    assert plain(sp.And(*next(answers).conditions)) == "x < -1 or x > 0"
+    with pytest.raises(ZeroDivisionError):
+        next(answers)
 
 
 @pytest.mark.parametrize(

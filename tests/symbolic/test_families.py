@@ -1,5 +1,7 @@
 """Each family of rules, on kernels of its kind, against quadrature of the defining integrals."""
 
+import random
+
 import mpmath
 import pytest
 import sympy as sp
@@ -7,6 +9,7 @@ from support import agree, as_function, representer_by_quadrature, some_slow
 
 import symriesz as sr
 from symriesz.symbolic.probes import is_true
+from symriesz.symbolic.terms import factored
 
 x, t = sp.symbols("x t")
 CLOSED = [
@@ -32,8 +35,11 @@ CLOSED = [
     ("besselk(1/3, x*t)", "1 2", "2"),
     ("bessely(0, x*t)", "1 2", "2"),
     ("Abs(x**2 - t**2)", "0 1", "-2 -1/2 1/2 2"),
+    ("t**x/(1 + t)", "0 1", "1/2 2"),
+    ("1/(1 + (x*t)**4)", "0 1", "-2"),
+    ("(x - t)/sinh(x - t)", "0 1", "1/2 -2"),
 ]
-MERGED = ["log(abs(x - t))", "abs(x - t)", "sqrt(1 - t^2)/(x^2 + t^2)"]
+MERGED = ["log(abs(x - t))", "abs(x - t)", "log(abs((x + t)/(x - t)))", "sqrt(1 - t^2)/(x^2 + t^2)"]
 SERIES = [
     ("exp(x*cos(t))", 2),
     ("cos(x*sin(t) - 2*t)", 2),
@@ -88,10 +94,30 @@ def test_other_kernels_have_no_series(kernel):
 
 @pytest.mark.parametrize("kernel", some_slow(MERGED, MERGED[:2]))
 def test_cases_that_differ_by_an_absolute_value_are_one(kernel):
-    assert not sr.derive(kernel, (t, 0, 1), budget=120).eta.has(sp.Piecewise)
+    rep = sr.derive(kernel, (t, 0, 1), budget=120)
+    assert not sp.Tuple(rep.eta, *rep.antiderivatives).has(sp.Piecewise)
 
 
 def test_constants_are_simplified():
     assert not sr.derive("besselj(5/6, x*t)/t^(5/6)", (t, 0, 1)).eta.has(sp.gamma(sp.S(-1) / 6))
     ratio = sp.gamma(sp.S(-1) / 6) / sp.gamma(sp.S(5) / 6)
     assert sr.derive(ratio * t, (t, 0, 1)).antiderivatives[0] == -3 * t**2
+
+
+def test_power_of_a_distance_with_a_symbolic_exponent(precise):
+    rep, w = sr.derive("abs(x - t)^w", (t, 0, 1), budget=120), sp.Symbol("w")
+    assert rep.antiderivatives[1] == abs(t - x) ** (w + 2) / ((w + 1) * (w + 2))
+    holds = sp.And(*rep.conditions)
+    assert is_true(holds, {x: 2, w: -1.5}) and not is_true(holds, {x: 0.5, w: -1.5})
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_factoring_agrees_with_sympy(seed):
+    pick = random.Random(seed).choice
+    parts = [x, t, x - t, 2 * t + 1, x**2 + t**2, sp.Rational(-3, 4), x / 2 + 1 / t]
+
+    def term():
+        return sp.Mul(*(pick(parts) ** pick([-2, -1, 1, 2]) for _ in range(3)))
+
+    expression = (term() + term() - term()) * pick(parts) / pick(parts)
+    assert factored(expression) == sp.factor(expression) or not expression.has(sp.Add)

@@ -5,7 +5,7 @@ import sympy as sp
 from symriesz.numeric.polar import polylog
 from symriesz.symbolic.integrator import Integrator
 from symriesz.symbolic.scope import LogAbs
-from symriesz.symbolic.terms import coefficients, monomial, split_power
+from symriesz.symbolic.terms import coefficients, factored, monomial, split_power
 
 _HALF = sp.S.Half
 # Power series of the functions that integration by parts reduces times any power of u but 1/u.
@@ -43,9 +43,15 @@ def lerch(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
     p, rest = split_power(term, u)
     if isinstance(rest, sp.lerchphi):
         z, order, offset = rest.args
-        found = monomial(z, u)
-        if found and sp.simplify(p + 1 - found[1] * offset) == 0:
+        if not (found := monomial(z, u)) or not (order.is_Integer and order > 0):
+            return None
+        own = factored((p + 1) / found[1])
+        if (gap := factored(own - offset)) == 0:
             return u ** (p + 1) * sp.lerchphi(z, order + 1, offset) / found[1]
+        # Partial fractions in the number of the series' term.
+        parts = [sp.lerchphi(z, order - n, offset) / (-gap) ** n for n in range(order)]
+        last = sp.lerchphi(z, 1, own) / (-gap) ** (order - 1)
+        return u ** (p + 1) * (sp.Add(*parts) - last) / (found[1] * gap)
     line = rest.is_Pow and rest.exp == -1 and coefficients(rest.base, u, 1)
     if not line or (2 * p).is_Integer:
         return None
