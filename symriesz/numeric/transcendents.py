@@ -27,6 +27,8 @@ def lerch_phi(context: Any, z: Any, order: Any, offset: Any) -> Any:
     if not context.isint(order) or order < 1 or z == 1 or (z < -1 and context.isint(offset)):
         return context.lerchphi(z, order, offset)
     s = int(order)
+    if 0.9 < z < 1 and abs(offset) * (1 - z) < 50 and offset > -_MOST_STEPS:
+        return _lerch_near_one(context, z, s, offset)
     if z > -0.5:
         return context.hyper([1, *[offset] * s], [offset + 1] * s, z) / offset**s
     # The terms below cancel by as much as the offset is near an integer.
@@ -39,6 +41,26 @@ def lerch_phi(context: Any, z: Any, order: Any, offset: Any) -> Any:
             two_sided = context.taylor(lambda a: (-z) ** -a / context.sinpi(a), offset, s - 1)[-1]
             mirrored = lerch_phi(context, 1 / z, order, 1 - offset) / z
             total = (-1) ** (s - 1) * (context.pi * two_sided + mirrored)
+    return +total
+
+
+def _lerch_near_one(context: Any, z: Any, s: int, offset: Any) -> Any:
+    """By its series in log z, where the one in z takes millions of terms."""
+    with context.extraprec(40 + int(4 * abs(offset) * (1 - z))):
+        u = context.log(z)
+        power = context.one
+        terms: list[Any] = []
+        # Every other term may vanish, so two have to be small.
+        while len(terms) <= s + 1 or sum(map(abs, terms[-2:])) > context.eps * abs(sum(terms)):
+            if (n := s - len(terms)) == 1:
+                factor = context.psi(0, s) - context.psi(0, offset) - context.log(-u)
+            elif n > 1:
+                factor = (-1) ** n * context.psi(n - 1, offset) / context.factorial(n - 1)
+            else:
+                factor = -context.bernpoly(1 - n, offset) / (1 - n)
+            terms.append(power * factor)
+            power *= u / len(terms)
+        total = sum(terms) / z**offset
     return +total
 
 

@@ -134,9 +134,9 @@ def test_rows_and_columns_are_nodes_and_points():
     assert np.array_equal(found, [[1.5, 4, 5], [2, 7, 9]])
 
 
-@pytest.mark.parametrize("z", ["0.3", "-0.7", "-1", "-4.5"])
+@pytest.mark.parametrize("z", ["0.3", "-0.7", "-1", "-4.5", "0.95", "0.99999"])
 def test_lerch_transcendent_is_its_integral(z):
     z, offset = mpmath.mpf(z), mpmath.mpf("0.4")
     integrand = lambda u: u**2 * mpmath.exp(-offset * u) / (1 - z * mpmath.exp(-u))  # noqa: E731
-    expected = mpmath.quad(integrand, [0, 2, 10, 50, 400]) / 2
+    expected = mpmath.quad(integrand, [0, 1e-4, 0.01, 2, 10, 50, 400]) / 2
     assert agree(lerch_phi(mpmath.mp, z, 3, offset), expected, 45)
