@@ -38,6 +38,9 @@ def value(name: str, arguments: Sequence[Any], context: Any) -> Any | None:
     if flint is None or name not in FUNCTIONS:
         return None
     for guard in _GUARD_BITS:
+        # K's series cancels by 3z bits. If that is half of them, Arb integrates, for many minutes.
+        if name == "besselk" and 2 * abs(arguments[-1]) < context.prec + guard:
+            guard += int(6 * abs(arguments[-1]))
         with balls.precision(context.prec + guard):
             found = FUNCTIONS[name](*map(_box, arguments))
         if not (found.is_finite() and found.imag.contains(0)):

@@ -109,3 +109,12 @@ def test_no_bit_is_lost_where_mpmath_alone_loses_many(name, texts, monkeypatch):
     found = wide.cast(functions.apply(name, arguments, narrow))
     truth = functions.apply(name, [*map(wide.cast, arguments)], wide)
     assert wide.magnitude(found / truth - 1) < -124
+
+
+@pytest.mark.skipif(arb.flint is None, reason="needs python-flint")
+def test_bessel_k_of_a_large_argument_in_thousands_of_bits():
+    with mpmath.workprec(6080):
+        z = mpmath.mpf(1800)
+        k0, k1 = (arb.value("besselk", [mpmath.mpf(n), z], mpmath.mp) for n in (0, 1))
+        wronskian = mpmath.besseli(0, z) * k1 + mpmath.besseli(1, z) * k0
+        assert abs(z * wronskian - 1) < mpmath.ldexp(1, -6070)
