@@ -64,6 +64,12 @@ INVENTED = {
         "1/(pi*(1+(x-t)**2))", [0, 60], None, np.linspace(0, 60, 150), "poisson",
         [_peak(3000, 20, 0.8), _peak(1500, 23, 0.8), _peak(500, 41, 1.5)], dark=("1", 30),
     ),
+    "faint line": _case(
+        "exp(-(x-t)**2/8)/5", [0, 200], None, np.arange(200), "poisson", [_peak(40, 130, 2)]
+    ),
+    "few photons": _case(
+        DECAY, [0.02, 100], "log", np.linspace(0.05, 40, 200), "poisson", [_lognormal(100, 1, 0.3)]
+    ),
     "plateau": _case(
         "exp(-(x-t)**2/18)/sqrt(18*pi)", [0, 100], None, np.arange(1, 100), "1%",
         ["50*(tanh((t-25)/2)-tanh((t-60)/3))", _peak(40, 80, 3)], dark=("1", 10),

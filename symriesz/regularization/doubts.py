@@ -66,20 +66,20 @@ def about_residuals(fit: Fit, residuals: np.ndarray, constrained: bool) -> Itera
     if constrained and (missed := list(_about_misfit(fit, log_residual, what))):
         yield from missed
         return
-    typical = log_residual - math.log(len(weighted)) / 2
-    # Far below a stated noise, or near the rounding, residuals may well be smooth.
-    floor = fit.noise.log_level + (-0.5 if fit.noise.known else math.log(tuning.ROUNDING_MARGIN))
-    if not fit.noise.is_measured or typical < floor or (constrained and _is_beyond_splines(fit)):
+    if not fit.noise.is_measured or (constrained and _is_beyond_splines(fit)):
         return
     remedy = "state the noise, and check the kernel, the boundary values and the baseline"
     if fit.noise.source == "stated":
         remedy = "check the stated noise, the kernel, the boundary values and the baseline"
-    if fit.noise.source == "estimated" and is_mostly_unfitted(fit, residuals):
+    typical = log_residual - math.log(len(weighted)) / 2
+    # Far below a stated noise, or near the rounding, residuals may well be smooth.
+    floor = fit.noise.log_level + (-0.5 if fit.noise.known else math.log(tuning.ROUNDING_MARGIN))
+    if is_mostly_unfitted(fit, residuals):
         yield f"most of the data is left unfitted, and taken for noise; {remedy}"
-    elif (correlation := _correlation(fit, weighted / np.abs(weighted).max())) is not None:
+    elif typical >= floor and (found := correlation(fit, residuals)) is not None:
         yield (
-            f"neighbouring residuals are correlated ({correlation:.2f}), so they are not noise "
-            f"alone; {remedy}"
+            f"neighbouring residuals are correlated ({found:.2f}), so they are not noise alone; "
+            + remedy
         )
 
 
@@ -89,10 +89,11 @@ def is_mostly_unfitted(fit: Fit, residuals: np.ndarray) -> bool:
     return bool(left > whole + math.log(tuning.UNFITTED_SHARE))
 
 
-def _correlation(fit: Fit, residuals: np.ndarray) -> float | None:
+def correlation(fit: Fit, residuals: np.ndarray) -> float | None:
     """That of the residuals at neighbouring nodes, if chance cannot explain it."""
-    rows, values = fit.spectrum.samples.rows, residuals.astype(float)
-    first, second = (values[each] for each in rows.neighbours)
+    weighted = fit.spectrum.arithmetic.cast(residuals) * fit.spectrum.weights
+    values = (weighted / (np.abs(weighted).max() or 1)).astype(float)
+    first, second = (values[each] for each in fit.spectrum.samples.rows.neighbours)
     if not (first.any() and second.any()):
         return None
     found = float(first @ second / math.sqrt((first @ first) * (second @ second)))

@@ -161,7 +161,8 @@ class Trust:
             return even.noise
         misfit = log_norm(pilot.residuals * fit.spectrum.weights, fit.spectrum.arithmetic)
         log_level = max(misfit - math.log(spare) / 2, fit.noise.log_level)
-        return replace(fit.noise, log_level=log_level, known=True)
+        noise = replace(fit.noise, log_level=log_level, known=True)
+        return fit.noise if _is_void(self.fit(samples, noise)) else noise
 
     def _moduli(self, data: np.ndarray) -> np.ndarray:
         """Of the datum of each row. An empty channel is known no better than the faintest other."""
@@ -196,10 +197,13 @@ def _pilot(fit: Fit, excess: float = 0) -> Estimate:
     return Estimate(fit, replace(choice, kappa=min(kappa, len(spectrum))))
 
 
+def _is_void(fit: Fit) -> bool:
+    """Any data are likely as noise of their own size, so such a law explains nothing."""
+    return fit.noise.log_weights is not None and is_mostly_unfitted(fit, _pilot(fit).residuals)
+
+
 def _merit(fit: Fit) -> float:
-    """The log likelihood. Any data are likely as noise of their own size, which does not count."""
-    is_void = fit.noise.log_weights is not None and is_mostly_unfitted(fit, _pilot(fit).residuals)
-    return -math.inf if is_void else fit.log_likelihood
+    return -math.inf if _is_void(fit) else fit.log_likelihood
 
 
 def _is_computed(fit: Fit) -> bool:

@@ -18,6 +18,7 @@ from symriesz.numeric.lambdified import Family
 from symriesz.progress import track
 from symriesz.regularization import rules
 from symriesz.regularization.cone import Cone
+from symriesz.regularization.doubts import correlation, is_mostly_unfitted
 from symriesz.regularization.estimate import Choice, Estimate
 from symriesz.regularization.filters import Tikhonov, damped
 from symriesz.regularization.fit import Fit
@@ -36,10 +37,16 @@ def nonnegative(linear: Estimate, options: Options) -> "Estimate | Constrained":
         raise InputError(f"nonnegative=True contradicts the boundary values {boundary}")
     points = samples.double_mesh.points.at(DOUBLE).value
     (values,) = linear.function.at_floats(np.append(points, samples.space.scale.grid(_GRID_POINTS)))
-    if values.min() >= -tuning.NEGATIVE_TOLERANCE / 2 * values.max():
+    is_nonnegative = values.min() >= -tuning.NEGATIVE_TOLERANCE / 2 * values.max()
+    doubtful = options.rule == "auto" and _may_leave_signal(linear)
+    if is_nonnegative and not doubtful:
         return linear
     log_crossover = _first_crossover(linear, options)
     cone = _cone(fit, SplineBasis.even(samples.space, _first_cells(linear)))
+    if doubtful and (sharper := _sharper(fit, cone, log_crossover)) is not None:
+        log_crossover = sharper
+    elif is_nonnegative:
+        return linear
     bend, misfit = tuning.LARGEST_BEND, math.inf
     for _ in track(iter(range(_MOST_ROUNDS)), "fitting f >= 0"):
         if options.rule is not None:
@@ -64,6 +71,28 @@ def nonnegative(linear: Estimate, options: Options) -> "Estimate | Constrained":
 
 def log_noise(fit: Fit) -> float:
     return max(fit.log_noise, fit.log_size + math.log(tuning.SPLINE_NOISE))
+
+
+def _may_leave_signal(linear: Estimate) -> bool:
+    fit, residuals = linear.fit, linear.residuals
+    return bool(len(fit.spectrum) and fit.noise.is_measured) and (
+        is_mostly_unfitted(fit, residuals) or correlation(fit, residuals) is not None
+    )
+
+
+def _sharper(fit: Fit, cone: Cone, start: float) -> float | None:
+    """A smaller α, if its fit is far better than its parameters explain.
+
+    A linear solution pays for a faint peak with ripples wherever f is zero, and so may give it up.
+    """
+    values = fit.spectrum.log_values
+    last = max(values[-1], values[0] + math.log(tuning.SPLINE_NOISE))
+    crossovers = start - np.arange(max(start - last, 0) + 1)
+    misfits = np.array([cone.minimum(each).residual for each in crossovers])
+    costs = (misfits / math.exp(log_noise(fit))) ** 2
+    costs += tuning.PRICE_OF_A_COMPONENT * np.array([*map(cone.parameters, crossovers)])
+    near = np.argmax(costs < costs.min() + 2 * tuning.CONVINCING_LAW)
+    return float(crossovers[near]) if near else None
 
 
 def _first_cells(linear: Estimate) -> int:

@@ -7,14 +7,17 @@ import numpy as np
 
 from symriesz import tuning
 from symriesz.errors import InputError, RuleError
+from symriesz.gram.spectrum import log_norm
 from symriesz.memory import remembered
-from symriesz.regularization.estimate import Choice
+from symriesz.regularization.doubts import is_mostly_unfitted
+from symriesz.regularization.estimate import Choice, Estimate
 from symriesz.regularization.evidence import Evidence, log_sum
 from symriesz.regularization.filters import Path, Tikhonov, Truncations, damped
 from symriesz.regularization.fit import Fit
 from symriesz.regularization.lcurve import corner
 from symriesz.regularization.options import Options
 
+_LOG_MARGIN = math.log(tuning.MISFIT_MARGIN)
 _WHAT_LIMITS = {
     "working precision": "rounding error of the working precision",
     "rounding": "rounding error of the data",
@@ -68,6 +71,10 @@ def automatic(fit: Fit, tikhonov: bool = False) -> Choice:
     if not (fit.noise.known or fit.shows_noise):
         return Choice(count, "too few data to estimate the noise, so they are fitted")
     noise = _WHAT_LIMITS.get(source, f"{source} noise")
+    if source == "stated" and fit.noise.log_weights is not None and (kappa := _past_ripples(fit)):
+        reason = f"the residual has fallen to about the {noise}"
+        log_crossover = fit.spectrum.log_values[kappa - 1]
+        return damped(fit, log_crossover, reason) if tikhonov else Choice(kappa, reason)
     if tikhonov:
         path = Tikhonov(fit)
         return path.choice(_nearest_filter(path), f"the least expected error at the {noise}")
@@ -85,6 +92,28 @@ def _signal_count(fit: Fit) -> int:
     sizes = fit.components.log_sizes[:likely] - fit.log_seen_noise
     gains = np.exp(np.minimum(2 * sizes, 50)) - tuning.PRICE_OF_A_COMPONENT
     return int(np.argmin(np.concatenate([np.cumsum(gains[::-1])[::-1], [0]])))
+
+
+@remembered
+def _past_ripples(fit: Fit) -> int | None:
+    """The κ at the knee of the residuals, if that fits the data and the likeliest κ does not.
+
+    Precise data where f is zero, such as empty channels, fill the leading components. They then
+    make a smooth f = 0 likelier than one with the peak that the other data plainly show.
+    """
+    spectrum, first = fit.spectrum, _signal_count(fit)
+    residuals = Estimate(fit, Choice(first, "")).residuals
+    if not is_mostly_unfitted(fit, residuals):
+        return None
+    terms = (fit.projections[:, None] * spectrum.vectors / spectrum.weights)[first:]
+    path = np.cumsum([residuals, *terms], axis=0)
+    logs = np.array([log_norm(each, spectrum.arithmetic) for each in path], dtype=float)
+    squares = np.exp(2 * np.minimum(logs - logs[0], 50))
+    knee = int(np.argmin(squares - np.linspace(1, squares[-1], len(squares))))
+    if 2 * knee > len(squares):  # no plateau follows, so the noise itself is being fitted
+        return None
+    log_noise = log_sum(2 * fit.noise.log_deviations) / 2
+    return first + knee if logs[knee] < log_noise + _LOG_MARGIN < logs[0] else None
 
 
 def _nearest_filter(path: Tikhonov) -> int:

@@ -1,5 +1,6 @@
 """Simulated measurements: noise models, nonnegativity, and the warnings about residuals."""
 
+import warnings
 from functools import cache
 
 import numpy as np
@@ -169,5 +170,25 @@ def test_noise_in_proportion_over_many_decades(kernel, last, domain, exact, nois
 
 def test_scaled_counts_are_not_taken_for_poisson():
     each = measurement("spectrum")
-    with pytest.warns(sr.SymrieszWarning, match="negative or scaled"):
+    with pytest.warns(sr.SymrieszWarning) as caught:
         each.system.solve(each.draw(0) / 1000, noise="poisson")
+    assert "negative or scaled" in str(caught[0].message)
+
+
+@pytest.mark.parametrize("nonnegative", [False, True])
+@pytest.mark.parametrize("noise", ["poisson", "roots", None])
+def test_a_faint_line_among_empty_channels_is_kept(noise, nonnegative):
+    kernel, exact = sp.exp(-((x - t) ** 2) / 8) / 5, 40 * sp.exp(-((t - 130) ** 2) / 8)
+    system, data, _ = simulated([kernel], np.arange(200), (0, 200), exact)
+    counts = np.random.default_rng(0).poisson(data)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "neighbouring residuals")  # the ripples of a linear f
+        noise = np.sqrt(counts + 1) if noise == "roots" else noise
+        f = system.solve(counts, noise=noise, nonnegative=nonnegative)
+    assert f(130.0) > 20 and float(f.integrate(1, (120, 140))) == pytest.approx(200, rel=0.25)
+
+
+def test_a_stated_noise_that_swallows_the_data_gets_a_warning():
+    system, data, _ = simulated([sp.exp(-x * t)], np.linspace(0, 5, 30), (0, 1), t - t**2)
+    with pytest.warns(sr.SymrieszWarning, match="most of the data is left unfitted"):
+        system.solve(data, noise=10)
