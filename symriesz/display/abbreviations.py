@@ -44,6 +44,10 @@ class _Names:
         uses = Counter(_identity(node)[1] for node in nodes)
         families: list[tuple[sp.Expr, dict[Hashable, tuple[sp.Expr, tuple[sp.Expr, ...]]]]] = []
         long = {each for each in map(_root, nodes) if sp.count_ops(each) >= _WORTH_A_NAME}
+        # The value at an end has a name only if its function has.
+        brief = {each for each in map(_root, nodes) if each.has(t)} - long
+        spelled = {_identity(_moved(each, {t: end}))[1] for each in brief for end in ends}
+        long = {each for each in long if each.has(t) or _identity(each)[1] not in spelled}
         for node in sp.ordered(long, keys=lambda each: (not each.has(t), -sp.count_ops(each))):
             places = [(end,) for end in (*ends, t)] if node.has(t) else [()]
             images = [_identity(_moved(node, dict(zip([t], at)))) for at in places]

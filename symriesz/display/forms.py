@@ -5,7 +5,7 @@ from typing import Any
 
 import sympy as sp
 
-from symriesz.display.layout import Display, Formula, Prose, Section, sections
+from symriesz.display.layout import Display, Formula, Prose, Section, quotation, sections
 from symriesz.display.names import function, letter
 from symriesz.display.printer import InOrder
 from symriesz.display.report import Case, Report, Working
@@ -37,11 +37,19 @@ class Forms:
         )
         return [Display(self.t, self._named(report.formulas), report.conditions, special)]
 
-    def series(self) -> list[Prose | Display]:
+    def series(self, steps: bool) -> list[Prose | Display]:
         if self.report.series is None:
             return []
-        words = Prose("As a series in Bessel functions:")
-        return [words, Display(self.t, self._named(self.report.series))]
+        *formulas, kernel = self.report.series
+        result = Display(self.t, self._named(formulas))
+        if not steps:
+            return [Prose("As a series in Bessel functions:"), result]
+        return [
+            Prose("The Jacobi-Anger expansion makes the kernel a series in Bessel functions:"),
+            quotation(self.t, self.kernel(self.t), kernel),
+            Prose("Each term has a representer in closed form, and their sum is"),
+            result,
+        ]
 
     def by_antiderivatives(self, working: Working) -> list[Display]:
         order = self.report.order

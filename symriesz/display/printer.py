@@ -66,10 +66,28 @@ class _Printer(LatexPrinter):
     def _print_Function(self, expr: Any, exp: str | None = None) -> str:
         if not hasattr(expr, "parts"):
             return super()._print_Function(expr, exp)
-        arguments = ", ".join(map(self._print, expr.args))
+        arguments = ", ".join(map(self._argument, expr.args))
         brackets = rf"\left({arguments}\right)" if r"\frac" in arguments else f"({arguments})"
         text = function_latex(expr) + brackets * bool(arguments)
         return text if exp is None else f"{text}^{{{exp}}}"
+
+    def _argument(self, value: Any) -> str:
+        top, bottom = sp.fraction(value)
+        is_simple = value.is_number and bottom.is_Integer and bottom > 1
+        return f"{self._print(top)}/{bottom}" if is_simple else self._print(value)
+
+    def _print_log(self, expr: Any, exp: str | None = None) -> str:
+        if exp is None and isinstance(expr.args[0], sp.Abs):
+            return rf"\log{self._print(expr.args[0])}"
+        return super()._print_log(expr, exp)
+
+    def _print_Sum(self, expr: Any) -> str:
+        """With the weight of a series' term in front, and not around it."""
+        long, weight = sp.sift(sp.Mul.make_args(expr.function), lambda f: f.is_Add, binary=True)
+        if len(long) != 1 or not weight:
+            return super()._print_Sum(expr)
+        sign = r"\sum_{{{}={}}}^{{{}}}".format(*map(self._print, expr.limits[0]))
+        return rf"{sign} {self._print(sp.Mul(*weight))} \left({self._print(long[0])}\right)"
 
     def _print_EulerGamma(self, expr: Any) -> str:
         return r"\gamma_{\mathrm{E}}"
@@ -91,7 +109,8 @@ class _Printer(LatexPrinter):
         integrals = [factor for factor in expr.args if isinstance(factor, sp.Integral | sp.Sum)]
         if len(integrals) != 1:
             return super()._print_Mul(expr)
-        weight = sp.Mul(*(factor for factor in expr.args if factor is not integrals[0]))
+        others = [factor for factor in expr.args if factor is not integrals[0]]
+        weight = sp.Mul(*others, evaluate=False)
         text = "-" if weight == -1 else self._print(weight)
         return (rf"\left({text}\right) " if weight.is_Add else f"{text} ") + self._print(
             integrals[0]
@@ -134,7 +153,7 @@ _NAMED_OPERATOR = re.compile(r"\\(log|exp|min|max|(arc)?(sin|cos|tan|cot|sec|csc
 
 def width(text: str) -> float:
     """About how many ems of display math the LaTeX takes; rather more than fewer."""
-    rows = re.split(r"\\\\(?:\[1ex\])?", re.sub(r"\\(begin|end)\{\w+\}", r"\\quad", text))
+    rows = re.split(r"\\\\(?:\[\dex\])?", re.sub(r"\\(begin|end)\{\w+\}", r"\\quad", text))
     if r"\begin{cases}" in text:
         cells = [row.partition("&") for row in rows]
         return 2 + sum(max(_group(_TOKEN.findall(c[i])[::-1]) for c in cells) for i in (0, 2))

@@ -46,7 +46,7 @@ class Working:
 
 @dataclass(frozen=True)
 class Report:
-    """`formulas` and `series` are η^(order) and η. `status` says how they were found."""
+    """`formulas` are η^(order) and η, and `series` those and k. `status` says how they arose."""
 
     kernel: sp.Expr
     t: sp.Symbol

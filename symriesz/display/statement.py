@@ -6,6 +6,7 @@ from typing import Any
 import sympy as sp
 
 from symriesz.display.lines import definition_rows
+from symriesz.display.names import function
 from symriesz.display.printer import latex
 
 _NODES_SHOWN = 4
@@ -32,7 +33,7 @@ def problem_rows(problem: Any) -> list[str]:
             rows += definition_rows(f"g_{{{number}}}({x})", block.rhs)
         rows += _node_rows(block)
     for end, value in zip(problem.interval.ends, problem.boundary if problem.order else ()):
-        name = f"f({latex(end)})"
+        name = latex(function("f")(end))
         rows += [rf"{name} &\ \text{{unknown}}"] if value is None else definition_rows(name, value)
     if problem.cutoff is not None:
         cutoff = latex(problem.cutoff)

@@ -61,17 +61,26 @@ def _defining_integral(forms: Forms, working: Working) -> Display:
 
 def _split(forms: Forms, case: Case) -> list[Formula]:
     kernel, t = case.functions[0], forms.t
-    return [Formula(forms.kernel(t), kernel, quoted=True)] * (len(pieces(kernel, t)) > 1)
+    is_news = len(pieces(kernel, t)) > 1 and kernel != forms.report.kernel
+    return [Formula(forms.kernel(t), kernel, quoted=True)] * is_news
+
+
+def _essential(substitutions: Sequence[sp.Tuple]) -> list[tuple[sp.Expr, ...]]:
+    """Without one whose variable the next only turns round."""
+    last = {(f, frozenset((u, -u)), *rest): (f, u, g, *rest) for f, u, g, *rest in substitutions}
+    return list(last.values())
 
 
 def _substitutions(forms: Forms, working: Working) -> Display:
     t, ends, head = forms.t, forms.report.ends, letter("u v w z")
-    meanings = list(dict.fromkeys(each[1] for case in working.cases for each in case.substitutions))
+    meanings = list(
+        dict.fromkeys(e[1] for case in working.cases for e in _essential(case.substitutions))
+    )
     names = [f"{head}_{n + 1}" for n in range(len(meanings))] if meanings[1:] else [head]
 
     def formulas(case: Case) -> list[Formula]:
         found = []
-        for integrand, meaning, changed, left, right in case.substitutions:
+        for integrand, meaning, changed, left, right in _essential(case.substitutions):
             u = sp.Symbol(names[meanings.index(meaning)])
             bounds = zip((sp.Gt, sp.Lt), (left, right), ends)
             within = [kind(t, bound, evaluate=False) for kind, bound, end in bounds if bound != end]

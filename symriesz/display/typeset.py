@@ -17,7 +17,7 @@ _TERMINAL_COLUMNS = 88
 _ROW_END = " \\\\\n"
 _ROWS_KEPT_TOGETHER = 18
 _BETWEEN_FORMULAS = re.compile(r"(?<!\\colon) \\\\\n(?!&\\quad|\\intertext)")
-_WIDEST_NAME = 4.5
+_WIDEST_NAME = 6.0
 
 
 def fragment(page: Page) -> str:
@@ -74,7 +74,8 @@ def _latex_sections(sections: Sequence[Section], t: sp.Symbol) -> list[str]:
             found += _remark("If", section.condition, r"\colon")
         elif len(sections) > 1:
             found.append(r"&\text{Otherwise:}")
-        found += [row for each in section.formulas for row in _latex_formula(each, t)]
+        flush = any(_is_wide(each.left) for each in section.formulas)
+        found += [row for each in section.formulas for row in _latex_formula(each, t, flush)]
     return found
 
 
@@ -87,9 +88,14 @@ def _stretches(formula: Formula, t: sp.Symbol) -> list[tuple[sp.Basic, sp.Expr]]
     return [(between(left, right), value) for left, right, value in pieces(formula.value, t)]
 
 
-def _latex_formula(formula: Formula, t: sp.Symbol) -> list[str]:
+def _is_wide(left: sp.Expr) -> bool:
+    return isinstance(left, sp.Integral) or width(latex(left)) > _WIDEST_NAME
+
+
+def _latex_formula(formula: Formula, t: sp.Symbol, flush: bool = False) -> list[str]:
+    """Aligned at the equals sign, or else `flush` left."""
     name, parts = latex(formula.left), _stretches(formula, t)
-    body = r" \\[1ex] ".join(
+    body = r" \\[2ex] ".join(
         rf"\displaystyle {latex(v)}, & {latex(c)}" for c, v in parts[1:] and parts
     )
     cases = rf"\begin{{cases}} {body} \end{{cases}}"
@@ -97,7 +103,7 @@ def _latex_formula(formula: Formula, t: sp.Symbol) -> list[str]:
         return [f"{name} &= {cases}"]
     found = []
     for where, value in parts:
-        if width(name) <= _WIDEST_NAME:
+        if not flush:
             found += definition_rows(name, value)
         elif width(whole := f"{name} = {latex(value)}") <= LINE_EMS:
             found.append(f"&{whole}")

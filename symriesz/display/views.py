@@ -32,7 +32,7 @@ def page(forms: Forms, form: str | None = None, steps: bool = False) -> list[Pro
     else:
         both = forms.expanded(), forms.by_antiderivatives(working)
         found += min(both, key=lambda each: len(typeset.fragment(abbreviated(each, report.ends))))
-    return found + forms.series()
+    return found + forms.series(steps)
 
 
 def _finished(report: Report, form: str | None, steps: bool, extras: Page) -> Page:

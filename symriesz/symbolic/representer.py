@@ -125,9 +125,13 @@ class Representer:
         return results.antiderivatives(self.task, self.derivation)
 
     @cached_property
+    def _series(self) -> list[sp.Expr] | None:
+        return bessel_series(self.task, self.derivation, self._budget)
+
+    @property
     def series(self) -> tuple[sp.Expr, sp.Expr] | None:
         """(η^(order), η) as series in Bessel functions, for a kernel such as exp(x cos t)."""
-        return bessel_series(self.task, self.derivation, self._budget)
+        return (self._series[0], self._series[1]) if self._series else None
 
     @cached_property
     def tail(self) -> sp.Expr:
@@ -216,7 +220,7 @@ class Representer:
     @cached_property
     def report(self) -> Report:
         """All that is printed, as plain data."""
-        return results.report(self.task, self.derivation, str(self.domain), self.series)
+        return results.report(self.task, self.derivation, str(self.domain), self._series)
 
     def latex(self, form: str | None = None, steps: bool = False) -> str:
         """An `align*` environment, with long formulas broken into lines. It needs amsmath.

@@ -27,14 +27,14 @@ class Expansion(NamedTuple):
     term: sp.Expr
 
 
-def bessel_series(task: Task, found: Derivation, budget: float) -> tuple[sp.Expr, sp.Expr] | None:
-    """η^(order) and η, if every term that did not close has such a series."""
+def bessel_series(task: Task, found: Derivation, budget: float) -> list[sp.Expr] | None:
+    """η^(order), η and the kernel, if every term that did not close has such a series."""
     t, rest = task.t, found.remainder
     if not (is_small(rest) and any(_is_nested(each, t) for each in rest.atoms(*_OUTER))):
         return None
     name = unused_symbol("n m j", task.kernel, t, *task.ends).name
     n = sp.Symbol(name, positive=True, integer=True)
-    head, sums = task.kernel - rest, [sp.S.Zero] * 2
+    head, sums = task.kernel - rest, [sp.S.Zero] * 3
     for term, coefficient in linear_combination(rest, t).items():
         for start, weight, general in _expansions(coefficient * term, t, n):
             head += start
@@ -47,11 +47,13 @@ def bessel_series(task: Task, found: Derivation, budget: float) -> tuple[sp.Expr
             head += sp.Add(*((weight * general).xreplace({n: sp.S(k)}) for k in range(1, first)))
             formulas = [whole_formula(own, derived, index) for index in (0, 1)]
             terms = [weight * hiding_functions(sp.factor_terms, each) for each in formulas]
+            terms.append(weight * general)
             sums = [total + sp.Sum(each, (n, first, sp.oo)) for total, each in zip(sums, terms)]
     own = replace(task, kernel=head)
     if not (derived := _closed(own, budget)):
         return None
-    return whole_formula(own, derived, 0) + sums[0], whole_formula(own, derived, 1) + sums[1]
+    starts = [whole_formula(own, derived, 0), whole_formula(own, derived, 1), head]
+    return [start + total for start, total in zip(starts, sums)]
 
 
 def _closed(task: Task, budget: float) -> Derivation | None:

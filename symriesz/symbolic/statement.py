@@ -230,7 +230,17 @@ class Statement:
         for answer in dict.fromkeys(answers.values()):
             own = [region for region in answers if answers[region] == answer]
             rivals = [region for region in answers if region not in own]
-            cases.append((sp.And(*separating(self._regions, own, rivals + missed)), answer))
+            stated = sp.And(*separating(self._regions, own, rivals + missed))
+            if isinstance(stated, sp.And) and stated.has(sp.Or) and answers is self.formulas:
+                # It is simpler to say if two cases may share a wall on which both are right.
+                rivals = [each for each in rivals if not self._serves_too(answer, own, each)]
+                stated = sp.And(*separating(self._regions, own, rivals + missed))
+            cases.append((stated, answer))
         poles = against_poles(answers)
         admitted = [r for r in others if not (r.samples and is_true(~sp.And(*poles), r.witness))]
         return cases, (*separating(self._regions, answers, admitted), *poles)
+
+    def _serves_too(self, formulas: sp.Tuple, own: Sequence[Region], wall: Region) -> bool:
+        if wall.is_open or not wall.samples or not any(wall.borders(each) for each in own):
+            return False
+        return not self._is_singular(formulas, wall) and self._judge.holds(formulas, wall)

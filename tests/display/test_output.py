@@ -148,6 +148,10 @@ def test_a_named_function_is_not_also_spelled_out():
     assert text.count(r"\exp") == text.count("erf") == 1
 
 
+def test_a_value_at_one_end_has_no_name_that_the_other_lacks():
+    assert "theta" not in sr.derive("1/(1 + exp(t - x))", (t, -5, 5)).latex(steps=True)
+
+
 def test_two_things_never_print_alike():
     text = sr.derive("x0*t + x_0 + K_2*t^2 + eta", (t, 0, 1)).latex("antiderivative")
     assert "x_{0}" in text and r"\texttt{x0}" in text

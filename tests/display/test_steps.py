@@ -76,6 +76,7 @@ def assert_true_at(rep, node, **options):
             lambda f: getattr(f, "parts", "_")[0] in "Kk",
             lambda f: chain[int(f.parts[1] or 0)].subs(t, inside(f.args[0])),
         ).subs(t, point)
+        known = known.replace(sp.Sum, lambda f, n: sum(f.subs(n[0], k) for k in range(n[1], 16)))
         known = known.replace(sp.Integral, lambda f, limits: sp.S(integral(f, *limits)))
         return float(sp.N(known, 20))
 
