@@ -84,7 +84,7 @@ class _Names:
         if _is_nameable(node):
             sign, key = _identity(node)
             if key in self._names:
-                return (sign * self._names[key]) ** (2 * node.exp if node.is_Pow else 1)
+                return (sign * self._names[key]) ** (node.exp.p if node.is_Pow else 1)
         return self._inside(node)
 
     def _inside(self, node: Any) -> sp.Expr:
@@ -96,7 +96,7 @@ class _Names:
 
 def _is_nameable(node: Any) -> bool:
     if node.is_Pow:
-        return bool(node.exp.is_Rational and node.exp.q == 2)
+        return bool(node.exp.is_Rational and node.exp.q > 1)
     return node.is_Function and not (isinstance(node, sp.Piecewise) or hasattr(node, "parts"))
 
 
@@ -107,7 +107,7 @@ def _moved(node: sp.Expr, values: dict[sp.Symbol, sp.Expr]) -> sp.Expr:
 
 
 def _root(node: sp.Expr) -> sp.Expr:
-    return sp.sqrt(node.base) if node.is_Pow else node
+    return node.base ** sp.Rational(1, node.exp.q) if node.is_Pow else node
 
 
 @lru_cache(maxsize=1024)
@@ -118,7 +118,7 @@ def _identity(node: sp.Expr) -> tuple[sp.Expr, Hashable]:
         return sp.S.One, None
     parts = [sp.expand(a, power_exp=False, log=False) if a.is_commutative else a for a in node.args]
     if node.is_Pow:
-        return sign, parts[0]
+        return sign, (parts[0], node.exp.q)
     if len(parts) > 1:
         return sign, (node.func, *parts)
     odd, rest = node.func(*parts).as_coeff_Mul()
@@ -126,7 +126,7 @@ def _identity(node: sp.Expr) -> tuple[sp.Expr, Hashable]:
 
 
 def _outermost(node: Any) -> Iterator[sp.Expr]:
-    """The outermost functions and square roots."""
+    """The outermost functions and roots."""
     if isinstance(node, sp.Piecewise):
         for formula, _ in node.args:
             yield from _outermost(formula)

@@ -17,6 +17,7 @@ _TERMINAL_COLUMNS = 88
 _ROW_END = " \\\\\n"
 _ROWS_KEPT_TOGETHER = 18
 _BETWEEN_FORMULAS = re.compile(r"(?<!\\colon) \\\\\n(?!&\\quad|\\intertext)")
+_SHORT_BRACKETS = re.compile(r"\([^()]{1,24}\)")
 _WIDEST_NAME = 6.0
 
 
@@ -132,7 +133,9 @@ def text(page: Page) -> str:
         if item.proviso != sp.true:
             lines.append(wrapped(f"provided that {plain(item.proviso)}", 2))
         lines += _text_sections(item.special, item.t)
-        lines += [wrapped(f"where {plain(f.left)} = {plain(f.value)}", 2) for f in item.definitions]
+        lines += [
+            wrapped(f"where\0{plain(f.left)} = {plain(f.value)}", 2) for f in item.definitions
+        ]
     return "\n".join(lines)
 
 
@@ -166,7 +169,8 @@ def _unbroken(line: str, room: int) -> list[str]:
     if len(line) <= room or " " not in line:
         return [line.replace(" ", "\0")]
     depths = list(accumulate((each == "(") - (each == ")") for each in line))
-    spaces = [index for index, each in enumerate(line) if each == " "]
+    outside = _SHORT_BRACKETS.sub(lambda match: match[0].replace(" ", "\0"), line)
+    spaces = [n for n, each in enumerate(outside if " " in outside else line) if each == " "]
     outermost = min(depths[index] for index in spaces)
     cuts = [-1, *(index for index in spaces if depths[index] == outermost), len(line)]
     return [part for a, b in pairwise(cuts) for part in _unbroken(line[a + 1 : b], room)]

@@ -160,22 +160,17 @@ def _shifts(expression: sp.Expr, t: sp.Symbol) -> list[sp.Expr]:
 def _forms(
     coefficient: sp.Expr, function: sp.Expr, t: sp.Symbol, shifts: Sequence[sp.Expr]
 ) -> list[sp.Expr]:
-    radicands = [f.base for f in sp.Mul.make_args(function) if f.is_Pow and f.base.is_Add]
+    roots = [each for each in sp.Mul.make_args(function) if each.is_Pow]
+    radicands = [each.base for each in roots if each.base.is_Add]
     parts = _factors(coefficient, t)
     if max(len(factor.args) for factor in parts) > _MOST_TERMS:
         # Multiplying out has lost the structure of a polynomial in many symbols.
         terms = [sp.Mul(*_factors(term, t)) for term in sp.Add.make_args(coefficient)]
         return [sp.Mul(*parts, function), sp.Add(*terms) * function]
-    for radicand in radicands:  # it may have come apart into factors
-        if len(own := [each for each in _factors(radicand, t) if each.is_Add]) > 1:
-            powers = [sp.Mul(*parts).as_powers_dict()[each] for each in own]
-            count = min(powers, key=abs) if len({sp.sign(each) for each in powers}) == 1 else 0
-            parts = _factors(sp.Mul(*parts) / sp.Mul(*_factors(radicand, t)) ** count, t)
-            function *= radicand**count
-    for root in (f for f in sp.Mul.make_args(function) if f.is_Pow and (-f.base).is_Symbol):
-        count = sp.Mul(*parts).as_powers_dict()[-root.base]  # sqrt(-x) / x**2 is one power
-        parts = [(-1) ** count, *(each for each in parts if each.as_base_exp()[0] != -root.base)]
-        function = function / root * root.base ** (root.exp + count)
+    for root in roots:
+        if count := _whole_power(root, parts, t):
+            parts = _factors(sp.Mul(*parts) / sp.Mul(*_factors(root.base, t)) ** count, t)
+            function = function / root * root.base ** (root.exp + count)
     number = sp.S.One
     factors: list[sp.Expr] = []
     for factor in _without_conjugates(parts, radicands):
@@ -191,6 +186,18 @@ def _forms(
     if any(f.is_Pow and not f.exp.is_number for f in sp.Mul.make_args(function)):
         forms.append(sp.powsimp(forms[0], combine="exp"))
     return forms + (_by_each_symbol(sp.Mul(*parts)) if function == 1 else [])
+
+
+def _whole_power(root: sp.Expr, parts: Sequence[sp.Expr], t: sp.Symbol) -> int:
+    """How often the parts hold a radicand that has come apart: into factors, or from its sign."""
+    powers = sp.Mul(*parts).as_powers_dict()
+    if (-root.base).is_Symbol:
+        return int(powers[-root.base])
+    if not (root.base.has(sp.Add) and root.exp.is_Rational):
+        return 0
+    own = [each.as_base_exp() for each in _factors(root.base, t) if not each.is_number]
+    counts = [int(powers[base] / n) for base, n in own if base.is_Add]
+    return min(counts, key=abs) if own[1:] and len(set(map(sp.sign, counts))) == 1 else 0
 
 
 def _without_conjugates(parts: Sequence[sp.Expr], radicands: Sequence[sp.Expr]) -> list[sp.Expr]:

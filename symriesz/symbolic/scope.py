@@ -57,6 +57,26 @@ class BesselMoment(sp.Function):
         return z ** (n + 1) * (slope * kind(0, z) + value * kind(1, z))
 
 
+class RootMoment(sp.Function):
+    """Of (n, m, s, a, c, u): the integral of v**n / ((v**2 + s**2) sqrt(a u**2 + c)), v = u - m."""
+
+    def fdiff(self, argindex: int = 6) -> sp.Expr:
+        n, m, s, a, c, u = self.args
+        return (u - m) ** n / (((u - m) ** 2 + s**2) * sp.sqrt(a * u**2 + c))
+
+    @staticmethod
+    def written_out(*args: sp.Expr) -> sp.Expr:
+        """For n = 0 or 1. At the pole m + i s, the root has the value size (p + i q)."""
+        n, m, s, a, c, u = args
+        real, imaginary = sp.expand(a * (m**2 - s**2) + c), 2 * a * m * s
+        size = sp.expand(real**2 + imaginary**2) ** sp.Rational(1, 4)
+        p, q = (f(sp.atan2(imaginary, real) / 2) for f in (sp.cos, sp.sin))
+        root, v = sp.sqrt(a * u**2 + c), (u - m) / s
+        angle = sp.atan(size * (p * v - q) / root)
+        logs = LogAbs(root + size * (q * v + p)) - sp.log((u - m) ** 2 + s**2) / 2
+        return (q * angle - p * logs if n else (p * angle + q * logs) / s) / size
+
+
 @dataclass(frozen=True)
 class Scope:
     """An interval of t on which the kernel is smooth, and a variable `u` that is `meaning` of t."""
@@ -109,8 +129,9 @@ class Scope:
 
 def with_bars(expression: sp.Expr) -> sp.Expr:
     """Turn the functions that serve the rules into ordinary ones."""
-    if expression.has(BesselMoment, PolarPolylog):
-        expression = expression.replace(BesselMoment, BesselMoment.written_out)
+    if expression.has(BesselMoment, RootMoment, PolarPolylog):
+        for kind in (BesselMoment, RootMoment):
+            expression = expression.replace(kind, kind.written_out)
         expression = expression.replace(
             lambda node: isinstance(node, PolarPolylog) and node.args[0] <= 1, _elementary
         )

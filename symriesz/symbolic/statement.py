@@ -36,12 +36,15 @@ class Statement:
         self.task, self._cover, self._judge = cover.task, cover, cover.judge
         self._regions, self._folded = cover.regions, cache(self._fold)
         self._serving = {r: s for r in self._regions if r.is_open and (s := cover.serving(r))}
-        self.formulas = self._answers(self._for_formulas, self._short_formulas)
+        # What is printed is judged again in each region, since shortening relies on signs.
+        short = self._answers(self._for_formulas, self._short_formulas)
+        self.formulas = {r: each for r, each in short.items() if self._judge.holds(each, r)}
         if not self.formulas:
             raise NoClosedForm
         self.chains: Answers = {}
         if self.task.order:
-            self.chains = self._answers(self._for_chains, self._short_chain)
+            short = self._answers(self._for_chains, self._short_chain)
+            self.chains = {r: each for r, each in short.items() if self._is_right(each, r)}
         for wall in (each for each in self._regions if not each.is_open):
             self._extend_to(wall)
 
@@ -82,10 +85,15 @@ class Statement:
         branching = [each for each in self.task.kernel.atoms(*BRANCHING) if each.has(self.task.t)]
         return folded(chain) if all(isinstance(f, sp.Abs | sp.sign) for f in branching) else None
 
-    def _for_formulas(self, _: Region, chain: Chain, found: Antiderivatives) -> Antiderivatives:
+    def _for_formulas(
+        self, region: Region, chain: Chain, found: Antiderivatives
+    ) -> Antiderivatives:
         # Far from the domain, a decaying kernel's folded formula would be lost to cancellation.
         decays = any(f.has(self.task.t) for p in chain.pieces for f in p.kernel.atoms(sp.Function))
-        return (not decays and self._folded(chain)) or found
+        whole = None if decays else self._folded(chain)
+        return (
+            whole if whole and self._judge.holds(formulas_of(whole, self.task), region) else found
+        )
 
     def _short_formulas(self, found: Antiderivatives, regions: list[Region]) -> sp.Tuple | None:
         formulas = formulas_of(found, self.task, self._tidier(found, regions))
@@ -127,6 +135,21 @@ class Statement:
         changes = tuple(each for each in dict.fromkeys(substitutions) if self._is_so(each, regions))
         functions = (joined(each, found.bounds, t) for each in zip(*short))
         return sp.Tuple((kernel, *functions), limits, changes)
+
+    def _is_right(self, chain: sp.Tuple, region: Region) -> bool:
+        """Whether antiderivatives that branch give η, if their values at the ends are at hand."""
+        t, functions = self.task.t, chain[0][1:]
+        if not functions[-1].has(*BRANCHING):
+            return True
+        limits, values = {(n, end): value for n, end, value in chain[1]}, []
+        for end, side in zip(self.task.ends, (0, -1)):
+            parts = [self._used([each], region)[side] for each in functions]
+            at_end = [limits.get((n, end), each) for n, each in enumerate(parts, 1)]
+            if any(is_singular(each, {t: end}) for each in at_end[1::2]):
+                return True
+            values.append(tuple(each.xreplace({t: end}) for each in at_end))
+        eta = formulas_of(Antiderivatives((), (tuple(functions),), *values), self.task)[1]
+        return self._judge.holds([None, eta], region)
 
     def _inside(self, left: sp.Expr, right: sp.Expr, regions: Sequence[Region]) -> list[Point]:
         """Points of the regions, with t in the domain and between two bounds."""
@@ -170,18 +193,18 @@ class Statement:
             if not self._is_singular(formulas, wall):
                 if not wall.samples or self._judge.holds(formulas, wall):
                     self.formulas[wall] = formulas
-                    if chain and not self._is_singular(self._used(chain[0], wall), wall):
+                    if chain and not self._is_singular(self._used(chain[0][1:], wall), wall):
                         self.chains[wall] = chain
                     return
             elif chain and not chain[1] and self._serves_in_the_limit(chain[0], wall):
                 self.chains.setdefault(wall, chain)
 
-    def _used(self, functions: sp.Tuple, wall: Region) -> sp.Tuple:
-        """The stretches of some antiderivatives that lie in the domain at a wall."""
+    def _used(self, functions: Sequence[sp.Expr], region: Region) -> sp.Tuple:
+        """The stretches of some antiderivatives that lie in the domain there."""
         (a, b), used = self.task.ends, []
-        for left, right, part in (p for each in functions[1:] for p in pieces(each, self.task.t)):
+        for left, right, part in (p for each in functions for p in pieces(each, self.task.t)):
             bounds = a if left is None else left, b if right is None else right
-            used += [part] if not wall.samples or self._inside(*bounds, [wall]) else []
+            used += [part] if not region.samples or self._inside(*bounds, [region]) else []
         return sp.Tuple(*used)
 
     def _serves_in_the_limit(self, functions: sp.Tuple, wall: Region) -> bool:

@@ -22,8 +22,8 @@ KERNELS = [
     ("Heaviside(x - t)/sqrt(x - t)", 1, "2/5 -1 3"),
     ("exp(-x/t)", 2, "1/2 0"),
     ("min(x, t + 1)/max(x, t + 1)", 2, "0 -1 3"),
-    ("t*exp(-x*t^2)", 3, "2 -2"),
     ("abs(x^2 - t^2)", 2, "2/5 -2/5 -2"),
+    ("t*exp(-x*t^2)", 3, "2 -2"),
     ("exp(-50*(x - t)^2) + exp(x*t^3*sin(t))", 1, "1/2"),
     ("1/(1 + exp(t - x))", 2, "-1"),
 ]
@@ -107,10 +107,10 @@ def assert_true_at(rep, node, **options):
                 assert close(rise, float(mpmath.re(integral(chain[count - 1], t, *points)))), left
         else:
             assert all(close(number(value, p), number(left, p)) for p in points), left
-    assert {"eta", "K"} <= checked
+    assert {"eta", "K" if rep.derivation.checks else "k"} <= checked
 
 
-@pytest.mark.parametrize("case", some_slow(KERNELS, KERNELS[:5]), ids=lambda case: case[0])
+@pytest.mark.parametrize("case", some_slow(KERNELS, KERNELS[:6]), ids=lambda case: case[0])
 def test_steps_and_the_short_form_are_true(case):
     kernel, order, nodes = case
     rep = sr.derive(kernel, ("t", 0, 1), order=order, budget=120)

@@ -33,6 +33,7 @@ RULES: dict[Rule, str] = {
     algebraic.partial_fractions: "partial fractions",
     algebraic.pole_over_radical: "substitution",
     algebraic.quadratic_over_radical: "substitution",
+    algebraic.skew_quadratic_over_radical: "partial fractions and Euler's substitution",
     substitution.shift: "substitution",
     substitution.orient: "substitution",
     substitution.exponential: "substitution",

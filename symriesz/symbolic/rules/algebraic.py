@@ -4,7 +4,7 @@ import sympy as sp
 from sympy.simplify.fu import TR6
 
 from symriesz.symbolic.integrator import Integrator
-from symriesz.symbolic.scope import LogAbs
+from symriesz.symbolic.scope import LogAbs, RootMoment
 from symriesz.symbolic.terms import coefficients, factored, hiding_functions, split_power
 
 HALF = sp.S.Half
@@ -174,3 +174,22 @@ def quadratic_over_radical(term: sp.Expr, integrate: Integrator) -> sp.Expr | No
         meaning, square, slope = u * rest, c * w**2 / (1 - a * w**2), 1 / (1 - a * w**2)
     integrand = factored(slope / denominator.xreplace({u**2: square}))
     return integrate.changed(term, w, meaning, integrand).xreplace({w: meaning})
+
+
+def skew_quadratic_over_radical(term: sp.Expr, integrate: Integrator) -> sp.Expr | None:
+    """A polynomial over P sqrt(a u**2 + c), for a quadratic P without zeros, centred off 0."""
+    u = integrate.u
+    rational, rest = _rational_part(term, u)
+    numerator, denominator = sp.fraction(rational)
+    radicand = rest.is_Pow and rest.exp == -HALF and coefficients(rest.base, u, 2)
+    factor = coefficients(denominator, u, 2)
+    if not (radicand and factor and radicand[1] == 0 and factor[1] != 0):
+        return None
+    middle = factored(-factor[1] / (2 * factor[2]))
+    square = factored(factor[0] / factor[2] - middle**2)
+    if integrate.scope.sign(square) < 0:
+        return None
+    whole, left = sp.div(numerator, u**2 - 2 * middle * u + factor[0] / factor[2], u)
+    at_middle, slope, s = left.xreplace({u: middle}), left.diff(u), root(square, any_sign=True)
+    moments = [RootMoment(n, middle, s, radicand[2], radicand[0], u) for n in (0, 1)]
+    return (integrate(whole * rest) + at_middle * moments[0] + slope * moments[1]) / factor[2]

@@ -3,7 +3,7 @@
 import sympy as sp
 
 from symriesz.symbolic.integrator import Integrator
-from symriesz.symbolic.scope import BesselMoment, CiAbs, LogAbs
+from symriesz.symbolic.scope import BesselMoment, CiAbs, LogAbs, RootMoment
 from symriesz.symbolic.terms import factored, hiding_functions, split_power
 
 _HALF = sp.S.Half
@@ -11,7 +11,7 @@ _HALF = sp.S.Half
 _SIMPLIFYING = (
     LogAbs, CiAbs, sp.atan, sp.acot, sp.asin, sp.acos, sp.asinh, sp.acosh, sp.atanh, sp.erf,
     sp.erfc, sp.erfi, sp.Ei, sp.expint, sp.Si, sp.Ci, sp.Shi, sp.Chi, sp.fresnels, sp.fresnelc,
-    sp.lowergamma, sp.uppergamma, sp.polylog, BesselMoment,
+    sp.lowergamma, sp.uppergamma, sp.polylog, BesselMoment, RootMoment,
 )  # fmt: skip
 
 
