@@ -1,4 +1,7 @@
-"""The 47 reference kernels: symriesz beside plain `sympy.integrate` on the defining integrals."""
+"""The 47 reference kernels: symriesz beside plain `sympy.integrate` on the defining integrals.
+
+Then 25 harder ones, whose formulas are tried at every node that their conditions admit.
+"""
 
 import multiprocessing
 import os
@@ -10,6 +13,7 @@ import sympy as sp
 from harness import reference, show, timed
 
 import symriesz as sr
+from symriesz.symbolic.probes import is_true
 
 SECONDS_FOR_SYMPY = 20
 
@@ -35,7 +39,7 @@ def ours(row):
     right = is_right(row, evaluate, 30) and (
         not found.closed_form or formulas_are_right(row, formulas)
     )
-    return found.closed_form, right, seconds
+    return found.closed_form, right, seconds, len(found.latex())
 
 
 def formulas_are_right(row, formulas):
@@ -74,8 +78,32 @@ def with_time_limit(row):
             return False, True, SECONDS_FOR_SYMPY
 
 
+def claims(row):
+    """Whether it closes, the time, and the nodes that are valid, covered, and wrongly claimed."""
+    seconds, found = timed(lambda: sr.derive(row["kernel"], ("t", row["a"], row["b"])))
+    stated = {sp.And(*found.conditions): [found.eta2], **found.special_values}
+    valid = covered = wrong = 0
+    for sample in row["samples"]:
+        point = {sp.Symbol(name): sp.Rational(each) for name, each in sample["at"].items()}
+        formulas = [each[0] for key, each in stated.items() if is_true(key, point)]
+        formulas *= found.closed_form
+        exists = sample["eta2"] is not None
+        point[sp.Symbol("t")] = sp.sympify(row["t"])
+        valid, covered = valid + exists, covered + bool(exists and formulas)
+        wrong += not all(exists and gives(each, point, sample["eta2"]) for each in formulas)
+    return found.closed_form, seconds, valid, covered, wrong
+
+
+@mp.workdps(90)  # the smallest nodes cancel
+def gives(formula, point, expected):
+    value = sp.lambdify(list(point), formula, "mpmath")(
+        *(mp.mpf(sp.N(each, 90)) for each in point.values())
+    )
+    return abs(value - mp.mpf(expected)) <= 1e-16 * abs(value) + 1e-40
+
+
 def summary(name, results):
-    closed, right, seconds = map(np.array, zip(*results))
+    closed, right, seconds, *_ = map(np.array, zip(*results))
     times = [np.median(seconds), seconds.max(), seconds[~closed].max(initial=0)]
     return [name, (closed & right).sum(), (~right).sum(), *(f"{each:.2f}" for each in times)]
 
@@ -90,3 +118,12 @@ if __name__ == "__main__":
         table.append(summary("sympy.integrate", [with_time_limit(row) for row in rows]))
     header = ["method", "closed and right", "wrong", "median s", "longest s", "longest fallback s"]
     show(f"Closed forms of {len(rows)} kernels, without a cache", header, table)
+    print(f"Mean length of latex(): {np.mean([each[3] for each in results]):.0f} characters")
+    closed, seconds, valid, covered, wrong = zip(*map(claims, reference("formulas")))
+    share = f"{sum(covered)} ({sum(covered) / sum(valid):.1%})"
+    times = [f"{each:.2f}" for each in (np.median(seconds), max(seconds))]
+    show(
+        f"Conditions of {len(closed)} kernels, at nodes of every sign and size",
+        ["closed", "valid nodes", "covered", "wrong", "median s", "longest s"],
+        [[sum(closed), sum(valid), share, sum(wrong), *times]],
+    )

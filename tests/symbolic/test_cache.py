@@ -34,6 +34,15 @@ def test_second_derivation_needs_no_search(folder, monkeypatch):
     assert from_disk_or_afresh() == ETA2.expand()
 
 
+def test_command_starts_no_worker_for_a_kernel_that_it_knows(folder, monkeypatch, capsys):
+    line = ["derive", "exp(x*cos(t))", "--domain", "0", "1"]
+    assert main(line) == 0
+    first = capsys.readouterr().out
+    cache._memory.clear()
+    monkeypatch.setattr(budget, "_workers", None)
+    assert main(line) == 0 and capsys.readouterr().out == first
+
+
 def test_domain_and_version_are_in_the_key(folder, monkeypatch):
     assert from_disk_or_afresh(1) != from_disk_or_afresh(2)
     monkeypatch.setattr(store, "_code_version", lambda: ["another"])
