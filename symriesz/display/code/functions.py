@@ -38,6 +38,14 @@ class Erfcx(sp.Function):
         return 2 * self.args[0] * self - 2 / sp.sqrt(sp.pi)
 
 
+class ScaledI(sp.Function):
+    """exp(-|z|) I(order, z)."""
+
+
+class ScaledK(sp.Function):
+    """exp(z) K(order, z)."""
+
+
 def cases(branches: Iterable[tuple[Any, Any]]) -> Any:
     pairs = [(sp.sympify(condition), value) for condition, value in branches]
     if pairs[0][0] == sp.true:
@@ -218,6 +226,7 @@ MATLAB_RULES: Rules = {
     **NUMPY_RULES,
     sp.besselj: _bessel(sp.besselj),
     sp.besseli: _bessel(sp.besseli),
+    ScaledI: _bessel(ScaledI),
     sp.expint: _whole_expint,
     sp.Ei: lambda z: _exponential_integral(-z),
     sp.Ci: lambda z: _exponential_integral(sp.I * z),

@@ -51,6 +51,8 @@ class StableKernel:
             return self._shifted(node, self)
         if node.is_Add and (product := _as_product(node)) is not None:
             return self(product)
+        if isinstance(node, sp.acos | sp.acosh):
+            return self._by_half_angle(node)
         value = rebuilt(node, [self(each) for each in node.args])
         if node.is_Add:
             value = self._conjugated(node, value)
@@ -112,6 +114,13 @@ class StableKernel:
                 if len(terms) > 2:
                     near = below(rest, _SERIES_TOLERANCE * Modulus(terms[0]) + _TINY)
                     yield near, Accurate(sp.Add(*terms)) / self(bottom)
+
+    def _by_half_angle(self, node: sp.Expr) -> sp.Expr:
+        """acos and acosh from the distance of their argument from 1, where they are steep."""
+        u = node.args[0]
+        if isinstance(node, sp.acosh):
+            return 2 * sp.asinh(sp.sqrt(self(u - 1) / 2), evaluate=False)
+        return 2 * sp.atan2(sp.sqrt(self(1 - u)), sp.sqrt(self(1 + u)), evaluate=False)
 
     def _conjugated(self, node: sp.Expr, value: sp.Expr) -> sp.Expr:
         """p + q as (p² - q²)/(p - q) where their signs differ, if that rids it of a square root."""

@@ -8,7 +8,15 @@ import sympy as sp
 from sympy.printing.numpy import SciPyPrinter
 from sympy.printing.octave import OctaveCodePrinter
 
-from symriesz.display.code.functions import Accurate, Choose, Erfcx, Modulus, Offset
+from symriesz.display.code.functions import (
+    Accurate,
+    Choose,
+    Erfcx,
+    Modulus,
+    Offset,
+    ScaledI,
+    ScaledK,
+)
 
 _SHARED = {
     Accurate: "({0})",
@@ -19,6 +27,8 @@ _SHARED = {
 _NUMPY = {
     Modulus: "abs({0})",
     Erfcx: "scipy.special.erfcx({0})",
+    ScaledI: "scipy.special.ive({0}, {1})",
+    ScaledK: "scipy.special.kve({0}, {1})",
     sp.erfi: "scipy.special.erfi({0})",
     sp.Shi: "scipy.special.shichi({0})[0]",
     sp.Chi: "scipy.special.shichi({0})[1]",
@@ -30,6 +40,8 @@ _NUMPY = {
 _MATLAB = {
     Modulus: "abs({0})",
     Erfcx: "erfcx({0})",
+    ScaledI: "besseli({0}, {1}, 1)",
+    ScaledK: "besselk({0}, {1}, 1)",
     sp.loggamma: "log(gamma({0}))",
     sp.legendre: "legendreP({0}, {1})",
     sp.polygamma: "riesz_choose({1} > 0, psi({0}, max({1}, realmin)))",  # psi refuses negatives
@@ -38,6 +50,7 @@ _MATLAB = {
 _PARTLY_REAL = (
     sp.log, sp.asin, sp.acos, sp.acosh, sp.atanh, sp.besselj, sp.bessely, sp.besseli, sp.besselk,
     sp.airyai, sp.airybi, sp.airyaiprime, sp.airybiprime, sp.loggamma, sp.LambertW,
+    ScaledI, ScaledK,
 )  # fmt: skip
 _EXACT_INTEGERS = 2**53
 # Cases that are longer than this in all get a line each. sympy's printers would indent a "\n".

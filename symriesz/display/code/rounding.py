@@ -11,7 +11,17 @@ from typing import Any
 import sympy as sp
 from sympy.core.function import ArgumentIndexError
 
-from symriesz.display.code.functions import Accurate, Choose, Erfcx, Modulus, Offset, below, either
+from symriesz.display.code.functions import (
+    Accurate,
+    Choose,
+    Erfcx,
+    Modulus,
+    Offset,
+    ScaledI,
+    ScaledK,
+    below,
+    either,
+)
 
 _UNIT = sp.Float(2e-16)
 # Library routines for special functions lose a few bits.
@@ -113,6 +123,9 @@ def _slope(function: Any, index: int) -> sp.Expr:
         return sp.S.One
     if isinstance(function, sp.lerchphi):  # at most as steep as a geometric series
         return Modulus(function) / Modulus(1 - function.args[0])
+    if isinstance(function, ScaledI | ScaledK):  # at most as steep as a power
+        order, z = function.args
+        return Modulus(function) * (_modulus(order) + 1) / _modulus(z)
     with suppress(ArgumentIndexError):
         if not (slope := function.fdiff(index)).has(sp.Derivative, sp.Subs):
             return _modulus(slope)
@@ -128,10 +141,8 @@ def _factor(node: Any) -> tuple[sp.Expr, sp.Expr]:
     base, exponent = node.args
     relative = _error(base) / _modulus(base)
     if not exponent.is_number:
-        logarithm = Modulus(sp.log(_modulus(base)))
-        return Modulus(node) + UNDERFLOW, _modulus(exponent) * relative + logarithm * _error(
-            exponent
-        )
+        by_exponent = Modulus(sp.log(_modulus(base))) * _error(exponent)
+        return Modulus(node) + UNDERFLOW, _modulus(exponent) * relative + by_exponent
     if exponent.is_negative:
         return _modulus(node), -exponent * relative
     # A base that has cancelled to zero may truly be as large as its error.

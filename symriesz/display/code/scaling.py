@@ -4,7 +4,7 @@ from typing import Any
 
 import sympy as sp
 
-from symriesz.display.code.functions import Erfcx, Modulus, below, either, largest
+from symriesz.display.code.functions import Erfcx, Modulus, ScaledI, ScaledK, below, either, largest
 
 # Even the seventh power of exp(100) is finite.
 _LARGE = 100
@@ -37,6 +37,10 @@ def _scaled(node: Any) -> tuple[sp.Expr, sp.Expr]:
     if isinstance(node, sp.erfc):
         u = node.args[0]
         return either(below(0, u), Erfcx(u), node), either(below(0, u), -(u**2), 0)
+    if isinstance(node, sp.besseli):
+        return ScaledI(*node.args), sp.Abs(node.argument)
+    if isinstance(node, sp.besselk):
+        return ScaledK(*node.args), -node.argument
     if node.is_Pow and node.exp.is_number:
         mantissa, exponent = _scaled(node.base)
         return mantissa**node.exp, exponent * node.exp
