@@ -219,6 +219,7 @@ class _Refiner:
         gained, needed = leaf.mass[row] - leaf.tail[row], leaf.mass[row] - allowed[row]
         # Coefficients of an analytic function fall at least geometrically.
         estimate = (panel.order - 2) * needed / max(gained, 1e-3) + TAIL_TERMS
+        estimate = max(estimate, panel.order + 1)  # a negligible mass can have a larger tail
         if panel.order < self.highest_order and estimate <= 1.15 * self.highest_order:
             return [replace(panel, order=min(allowed_order(estimate), self.highest_order))]
         order = allowed_order(min(max(0.55 * estimate, panel.order), self.highest_order))

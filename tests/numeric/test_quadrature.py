@@ -31,6 +31,7 @@ def integral(integrand, ends, arithmetic):
         ((1 + t) ** sp.Rational(-11, 10), (0, sp.oo), 10),
         (sp.exp(-(10**12) * (t - third) ** 2), (0, 1), sp.sqrt(sp.pi) / 10**6),
         (1 / (1 + 10**10 * t**2), (-1, 1), 2 * sp.atan(10**5) / 10**5),
+        (t**3 / (sp.exp(1000 * t) - 1), (0, 5), sp.pi**4 / 15 / 10**12),
         (sp.cos(300 * t) + 1, (0, 1), sp.sin(300) / 300 + 1),
         (sp.floor(4 * t), (0, 1), sp.Rational(3, 2)),
         (1 / (1 + t**2), (1, sp.oo), sp.pi / 4),
