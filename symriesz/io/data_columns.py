@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from symriesz.errors import InputError, warn
 from symriesz.text.cells import is_number, split_unit
@@ -99,8 +99,12 @@ def _plain(heading: str) -> str:
     return "".join(text.replace('"', "''").split())
 
 
-def _is_imaginary(heading: str) -> bool:
-    return bool(_IMAGINARY.search(heading)) and not _DEVIATION.search(heading)
+def _is_imaginary(heading: str, others: Sequence[str] = ()) -> bool:
+    """By its own name, or by differing from another as eps_i does from eps_r."""
+    name = heading.casefold()
+    twin = re.sub(r"(?<=\w)i(?![a-z])", "r", name, count=1)
+    is_named = _IMAGINARY.search(heading) or (twin != name and twin in map(str.casefold, others))
+    return bool(is_named) and not _DEVIATION.search(heading)
 
 
 def _role(heading: str) -> str | None:
@@ -118,12 +122,12 @@ def _guess(table: Table, picked: dict[str, int]) -> dict[str, int]:
     # Beside picked columns and unused ones, a time need not be the node, unless it comes first.
     doubtful = picked and others and "node" not in picked and found.get("node") != columns[0]
     if doubtful or not {"node", "value"} <= found.keys():
-        usable = [i for i in free if i in free[:2] or not _is_imaginary(names[i])]
+        usable = [i for i in free if i in free[:2] or not _is_imaginary(names[i], names)]
         found = _by_position(table, usable, picked, found)
         if table.names and "sigma" in found and not _role(names[found["sigma"]]) and not picked:
             warn(f"{table.path}: column {names[found['sigma']]!r} is taken as sigma; {_ADVICE}")
     for index in (index for index in others if index not in found.values() and not picked):
-        if _is_imaginary(names[index]):
+        if _is_imaginary(names[index], names):
             cause = "is an imaginary part, and is not used; pick it with imag"
         elif "sigma" not in found and is_number(table.columns[index][0]):
             cause = "is not used; name it sigma if it is that"

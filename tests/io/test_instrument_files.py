@@ -287,6 +287,12 @@ def test_an_imaginary_part_is_never_sigma(read, start, name):
         assert read(f"{start}{name}\n1,2,3\n") == DataFile(("1",), ("2",), None)
 
 
+@pytest.mark.parametrize("header", ["f,eps_r,eps_i", "f,Vr (V),Vi (V)"])
+def test_an_imaginary_part_is_known_by_its_twin(read, header):
+    with pytest.warns(SymrieszWarning, match="imaginary part"):
+        assert read(f"{header}\n1,2,3\n").sigma is None
+
+
 def test_signs_change_only_on_request(read):
     text = "f,Re,-Im\n1,2,0.50\n2,3,-1e-3\n3,4,0.0\n"
     assert read(text, "f", "Re", "-Im").imag == ("0.50", "-1e-3", "0.0")
