@@ -20,7 +20,8 @@ test-plain: .venv-plain/ready
 
 # And with the oldest version of each dependency that pyproject.toml allows.
 test-oldest: .venv-oldest/ready
-	.venv-oldest/bin/pytest -n auto $(NUMERICAL) tests/proof tests/test_plots.py
+	.venv-oldest/bin/pytest -n auto $(NUMERICAL) tests/proof tests/test_plots.py \
+		tests/display/test_code.py tests/symbolic/test_cache.py tests/cli/test_surroundings.py
 
 test-slow: $(VENV)/dev
 	$(BIN)/pytest -n auto -m slow

@@ -5,9 +5,11 @@ import os
 import sys
 import warnings
 
+import numpy as np
 import pytest
 from tqdm import tqdm
 
+import symriesz as sr
 from symriesz import progress
 from symriesz.cli import main
 from symriesz.cli.common import check_outputs, executor
@@ -78,3 +80,12 @@ def test_input_is_not_overwritten_under_another_spelling(tmp_path, monkeypatch):
         monkeypatch.setenv(name, str(tmp_path))
     with pytest.raises(InputError, match="overwrite"):
         check_outputs(["~/a.csv"], [tmp_path / "a.csv"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_noisy_solve_at_a_removable_singularity_warns_of_nothing():
+    """NumPy 1.26 and 2.0 report flags that later versions ignore. The solution is f(t) = t."""
+    nodes = np.linspace(0, 8, 17)
+    data = sr.add_noise(np.sinc(nodes / (2 * np.pi)) ** 2 / 2, 1e-4, seed=0)
+    f = sr.solve(sr.Problem([sr.Equation("sin(x*t)/(x*t)", nodes, data)], (0, 1), (0, 1)))
+    assert f(np.array([0.25, 0.5])) == pytest.approx([0.25, 0.5], abs=0.01)

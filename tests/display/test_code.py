@@ -104,8 +104,6 @@ def admits(rep, node):
 def test_reference_nodes(run, kernel):
     row = FORMULAS[kernel]
     rep = derived(kernel, row["a"], row["b"])
-    if not rep.closed_form:
-        pytest.skip("has no closed form")
     samples = [each for each in row["samples"] if each["eta2"] and admits(rep, each["at"])]
     names = sorted(samples[0]["at"])
     columns = [[float(Fraction(each["at"][name])) for each in samples] for name in names]
