@@ -5,10 +5,19 @@ from typing import Any
 
 import sympy as sp
 
-from symriesz.display.layout import Display, Formula, Prose, Section, quotation, sections
+from symriesz.display.layout import Display, Formula, Prose, Section, display, sections
 from symriesz.display.names import function, letter
 from symriesz.display.printer import InOrder
 from symriesz.display.report import Case, Report, Working
+
+_MOST_IN_A_FRACTION = 20  # operations: it cannot be broken into lines
+
+
+def _over_one_denominator(value: sp.Expr) -> sp.Expr:
+    if type(value) is not sp.Add or sp.count_ops(value) > _MOST_IN_A_FRACTION:
+        return value
+    tops, (bottom, *others) = zip(*map(sp.fraction, value.args))
+    return sp.Add(*tops) / bottom if bottom.free_symbols and set(others) == {bottom} else value
 
 
 class Forms:
@@ -25,7 +34,7 @@ class Forms:
         return function(letter("K A P W"), f"{self.index},{count}" if self.index else count)
 
     def _named(self, values: Sequence[sp.Expr]) -> tuple[Section, ...]:
-        by_derivative = dict(zip((self.report.order, 0), values))
+        by_derivative = dict(zip((self.report.order, 0), map(_over_one_denominator, values)))
         return sections((Formula(self.eta(n)(self.t), v) for n, v in by_derivative.items()), self.t)
 
     def expanded(self) -> list[Display]:
@@ -41,12 +50,12 @@ class Forms:
         if self.report.series is None:
             return []
         *formulas, kernel = self.report.series
-        result = Display(self.t, self._named(formulas))
+        result = Display(self.t, self._named(formulas), self.report.conditions)
         if not steps:
             return [Prose("As a series in Bessel functions:"), result]
         return [
             Prose("The Jacobi-Anger expansion makes the kernel a series in Bessel functions:"),
-            quotation(self.t, self.kernel(self.t), kernel),
+            display(self.t, self.kernel(self.t), kernel),
             Prose("Each term has a representer in closed form, and their sum is"),
             result,
         ]

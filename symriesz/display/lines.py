@@ -68,7 +68,8 @@ def _chunks(node: Any, room: float) -> list[str]:
         *body, last = [f"{sign} {first}", *rest]
         return [*body, last + ending]
     if isinstance(node, sp.Piecewise):
-        return _listed([_case(value, condition, room) for value, condition in node.args], "")
+        cases = [_case(value, condition, room) for value, condition in node.args]
+        return _listed([cases[0], *([_NEW_LINE + first, *rest] for first, *rest in cases[1:])], "")
     if isinstance(node, sp.And | sp.Or):
         return phrase(node, latex, LATEX_WORDS)
     if node.is_Function:

@@ -76,6 +76,12 @@ class _Printer(LatexPrinter):
         is_simple = value.is_number and bottom.is_Integer and bottom > 1
         return f"{self._print(top)}/{bottom}" if is_simple else self._print(value)
 
+    def _print_hyper(self, expr: Any, exp: str | None = None) -> str:
+        upper, lower = (", ".join(map(self._argument, each)) for each in (expr.ap, expr.bq))
+        name = rf"\,{{}}_{{{len(expr.ap)}}}F_{{{len(expr.bq)}}}"
+        text = rf"{name}\left({upper}; {lower}; {self._print(expr.argument)}\right)"
+        return text if exp is None else f"{text}^{{{exp}}}"
+
     def _print_log(self, expr: Any, exp: str | None = None) -> str:
         if exp is None and isinstance(expr.args[0], sp.Abs):
             return rf"\log{self._print(expr.args[0])}"

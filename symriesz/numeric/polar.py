@@ -86,7 +86,9 @@ class PolarPolylog(sp.Function):
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         order, radius, angle = self.args
-        size = {1: "", -1: "-"}.get(radius, printer.parenthesize(radius, 40) + r"\,")
+        size = {1: "", -1: "-"}.get(
+            radius, printer.parenthesize(radius, 40, strict=not radius.is_Add) + r"\,"
+        )
         turn = printer.parenthesize(angle, 40)
         name = rf"\operatorname{{{self.part[:2].title()}}}\operatorname{{Li}}_{{{order}}}"
         text = rf"{name}\left({size}\mathrm{{e}}^{{\mathrm{{i}} {turn}}}\right)"

@@ -135,7 +135,7 @@ def _one(*_: Any) -> sp.Expr:
 def _simpler(quantity: Any) -> Sequence[sp.Expr] | None:
     if quantity.is_Mul:
         return quantity.args
-    if quantity.is_Pow or isinstance(quantity, _SAME_ZEROS):
+    if quantity.is_Pow or isinstance(quantity, (*_SAME_ZEROS, sp.gamma)):  # that has only poles
         return quantity.args[:1]
     if isinstance(quantity, sp.log):
         return [quantity.args[0] - 1]

@@ -9,8 +9,12 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from symriesz.display.layout import by_cases
 from symriesz.errors import KernelError
+from symriesz.numeric.singular import critical_parts
 from symriesz.symbolic import cache
+from symriesz.symbolic.conditions import comparison
+from symriesz.symbolic.cuts import factors
 from symriesz.symbolic.definitions import unused_symbol
 from symriesz.symbolic.derivation import Derivation, Task, equations
 from symriesz.symbolic.related import whole_formula
@@ -53,7 +57,10 @@ def bessel_series(task: Task, found: Derivation, budget: float) -> list[sp.Expr]
     if not (derived := _closed(own, budget)):
         return None
     starts = [whole_formula(own, derived, 0), whole_formula(own, derived, 1), head]
-    return [start + total for start, total in zip(starts, sums)]
+    weights = [each.function.as_independent(t)[0] for each in sums[2].atoms(sp.Sum)]
+    poles = {cut for part in critical_parts(sp.Tuple(*weights)) for cut in factors(part)}
+    finite = sp.And(*(comparison(each, sp.Ne) for each in poles))
+    return [by_cases([(start + total, finite)]) for start, total in zip(starts, sums)]
 
 
 def _closed(task: Task, budget: float) -> Derivation | None:

@@ -190,14 +190,22 @@ class Statement:
             return
         for region in [each for each in beside if each.is_open and each in self.formulas]:
             formulas, chain = self.formulas[region], self.chains.get(region)
-            if not self._is_singular(formulas, wall):
-                if not wall.samples or self._judge.holds(formulas, wall):
-                    self.formulas[wall] = formulas
-                    if chain and not self._is_singular(self._used(chain[0][1:], wall), wall):
-                        self.chains[wall] = chain
+            if chain and self._is_singular(_bounds(chain[0], self.task.t), wall):
+                chain = None
+            if self._is_singular(formulas, wall):
+                if chain and not chain[1] and self._serves_in_the_limit(chain[0], wall):
+                    self.chains.setdefault(wall, chain)
+            elif not wall.samples or self._judge.holds(formulas, wall):
+                self.formulas.setdefault(wall, formulas)
+                if chain and self._serves(chain, wall):
+                    self.chains[wall] = chain
+                if wall in self.chains or not self.chains:
                     return
-            elif chain and not chain[1] and self._serves_in_the_limit(chain[0], wall):
-                self.chains.setdefault(wall, chain)
+
+    def _serves(self, chain: sp.Tuple, wall: Region) -> bool:
+        if self._is_singular(self._used(chain[0][1:], wall), wall):
+            return False
+        return not wall.samples or self._is_right(chain, wall)
 
     def _used(self, functions: Sequence[sp.Expr], region: Region) -> sp.Tuple:
         """The stretches of some antiderivatives that lie in the domain there."""
@@ -267,3 +275,7 @@ class Statement:
         if wall.is_open or not wall.samples or not any(wall.borders(each) for each in own):
             return False
         return not self._is_singular(formulas, wall) and self._judge.holds(formulas, wall)
+
+
+def _bounds(functions: sp.Tuple, t: sp.Symbol) -> sp.Tuple:
+    return sp.Tuple(*(right for each in functions for _, right, _ in pieces(each, t)[:-1]))

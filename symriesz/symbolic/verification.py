@@ -69,6 +69,10 @@ class Judge:
     def _inspect(self, sample: Sample) -> list | None:
         if not is_true(self.task.where, dict(sample.point)):
             return None
+        # As exp(-t/x) at x = 0, the kernel has no value, and its limit would take long to deny.
+        exponents = sp.Tuple(*(each.exp for each in self.task.kernel.atoms(sp.exp)))
+        if exponents.xreplace(dict(sample.wall)).has(sp.zoo):
+            return None
         try:
             return inspected(self.task, dict(sample.point)).middles
         except KernelError:
@@ -84,6 +88,9 @@ class Judge:
         except KernelError:
             return False
         except PrecisionError:
+            # A gate that closes just at an end may hide a singularity from all but the quadrature.
+            if self._middles(sample) and inspected(self.task, dict(sample.point)).is_zero:
+                return Reference(kernel.of(sp.S.Zero), ends, self.task.order, arithmetic)
             return None
 
     def _compare(

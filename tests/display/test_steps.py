@@ -25,6 +25,7 @@ KERNELS = [
     ("abs(x^2 - t^2)", 2, "2/5 -2/5 -2"),
     ("t*exp(-x*t^2)", 3, "2 -2"),
     ("exp(-50*(x - t)^2) + exp(x*t^3*sin(t))", 1, "1/2"),
+    ("abs(exp(t) - x)", 2, "0 -1 2 3"),
     ("1/(1 + exp(t - x))", 2, "-1"),
 ]
 PROBLEMS = sorted((ROOT / "derivations").glob("*.toml"))

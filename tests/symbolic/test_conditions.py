@@ -50,6 +50,8 @@ def test_formulas_hold_where_they_say_so_and_nearly_wherever_they_can(row):
     [
         ("1/((t - x)*(t - w))", "x != w and (w < 0 or w > 1) and (x < 0 or x > 1)"),
         ("1/(cos(t) + cos(x))", "cos(x) + cos(1) > 0 and sin(x) != 0"),
+        ("Heaviside(x - t)*(x - t)^w", "w > -1 or x <= 0 or (x > 1 and w not in {-4, -3, -2, -1})"),
+        ("t^(w - 1)*exp(-t/x)/(gamma(w)*x^w)", "w > 0 and x > 0"),
         ("exp(sin(t^2))/(t^4 + x^4)", "x != 0"),
     ],
 )

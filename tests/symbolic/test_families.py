@@ -89,6 +89,11 @@ def test_series_sums_to_the_representer(case):
         assert agree(sp.N(cut, 25), rep.evaluate(0.5, {x: -1.5}, derivative=derivative), 15)
 
 
+def test_series_says_where_its_weights_have_a_pole():
+    rep = sr.derive("sin(x*cos(t))/x", (t, 0, 2), budget=120)
+    assert rep.series[0].args[0].cond == sp.Ne(x, 0) and "if x != 0" in str(rep)
+
+
 @pytest.mark.parametrize("kernel", ["cos(x*t)", "exp(x*cos(t**2))", "sin(x*sin(t))/sin(t)"])
 def test_other_kernels_have_no_series(kernel):
     assert sr.derive(kernel, (t, 0, 1), budget=120).series is None

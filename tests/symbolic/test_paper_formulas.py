@@ -6,6 +6,7 @@ from sympy import Rational as R
 from sympy import asinh, cos, exp, log, pi, sin
 
 import symriesz as sr
+from symriesz.display.printer import latex
 
 x, t = sp.symbols("x t")
 h, z0 = sp.symbols("h z0", positive=True)
@@ -82,6 +83,8 @@ def test_representers_are_the_printed_ones_and_about_as_short(name):
     assert rep.closed_form
     assert equal(rep.eta2, eta2) and equal(rep.eta, eta)
     assert sp.count_ops(rep.eta) <= 1.4 * sp.count_ops(eta)
+    general = rep.latex().split("provided")[0]
+    assert len(general) <= len(latex(eta2) + latex(eta)) + 100  # the names and the environment
 
 
 def test_baart_kernel_falls_back_and_says_so():
