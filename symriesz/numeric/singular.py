@@ -28,8 +28,9 @@ def abel_hint(kernel: sp.Basic, t: sp.Symbol) -> str:
     roots = [each.base for each in kernel.atoms(sp.Pow) if not each.exp.is_integer]
     for base in sp.ordered(each for each in roots if each.has(t)):
         if any(base.xreplace({t: symbol}) == 0 for symbol in base.free_symbols - {t}):
+            text = sp.sstr(base, order="rev-lex") if str(base)[0] == "-" else base
             return (
-                f"If the kernel is meant to be 0 where {base} < 0, as Abel's is, multiply it by "
-                f"Heaviside({base})"
+                f"If the kernel is meant to be 0 where {text} < 0, as Abel's is, multiply it by "
+                f"Heaviside({text})"
             )
     return ""

@@ -113,7 +113,9 @@ def refuse_if_never_valid(task: Task) -> None:
         return
     if errors:
         is_hinted = not task.symbols or abel_hint(task.kernel, task.t)
-        raise KernelError(str(errors[0]) + ("" if is_hinted else ". No other node is any better"))
+        cause = str(errors[0]).partition("; ")[0]
+        general = f"{cause}, and no other node is any better; change the kernel or the domain"
+        raise KernelError(str(errors[0]) if is_hinted else general)
 
 
 def _trial_points(task: Task) -> Iterator[Mapping[sp.Symbol, sp.Expr]]:

@@ -129,14 +129,14 @@ def test_gram_entry_has_no_value_where_a_representer_has_none():
 @pytest.mark.parametrize("budget", [0, 0.01, 12])
 @pytest.mark.parametrize("kernel", ["1/(t-1/2)**2 + x", "x/(t-1/2)", "exp(x*t)/t"])
 def test_kernel_that_is_never_integrable_is_refused_whatever_the_budget(kernel, budget):
-    with pytest.raises(sr.KernelError, match="not integrable"):
+    with pytest.raises(sr.KernelError, match="not integrable.*no other node"):
         sr.derive(kernel, (t, 0, 1), budget=budget)
 
 
 def test_abel_kernel_without_its_step_gets_a_hint():
     rep = sr.derive("1/sqrt(x - t)", (t, 0, 1))
     assert rep.conditions == (x >= 1,) and "Heaviside" in str(rep)
-    with pytest.raises(sr.KernelError, match="Heaviside"):
+    with pytest.raises(sr.KernelError, match=r"Heaviside\(x - t\)"):
         rep.evaluate(0.2, {x: 0.5})
 
 
