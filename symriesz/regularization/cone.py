@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from symriesz import tuning
 from symriesz.errors import RuleError
 from symriesz.gram.splines import SplineBasis
 from symriesz.memory import remembered
@@ -76,7 +77,8 @@ class Cone:
 
     def parameters(self, log_crossover: float) -> float:
         """How many of them the data fix, among the coefficients that are above zero."""
-        used = self.minimum(log_crossover).coefficients[self.open] > 0
+        found = self.minimum(log_crossover).coefficients
+        used = found[self.open] > tuning.SPLINE_NOISE * found.max()  # zero data leave rounding
         basis, _ = np.linalg.qr(self._stacked(log_crossover)[0][:, used])
         return float((basis[: len(self._rows)] ** 2).sum())
 

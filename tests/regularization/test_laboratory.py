@@ -185,7 +185,8 @@ def test_a_faint_line_among_empty_channels_is_kept(noise, nonnegative):
         warnings.filterwarnings("ignore", "neighbouring residuals")  # the ripples of a linear f
         noise = np.sqrt(counts + 1) if noise == "roots" else noise
         f = system.solve(counts, noise=noise, nonnegative=nonnegative)
-    assert f(130.0) > 20 and float(f.integrate(1, (120, 140))) == pytest.approx(200, rel=0.25)
+    assert f(130.0) > (28 if nonnegative else 20)
+    assert float(f.integrate(1, (120, 140))) == pytest.approx(200, rel=0.25)
 
 
 def test_a_stated_noise_that_swallows_the_data_gets_a_warning():
