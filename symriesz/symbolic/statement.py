@@ -232,7 +232,11 @@ class Statement:
         ]
         if any(each.is_integer and each.is_nonpositive for each in poles):
             return True
-        return any(is_singular(part, at) for at in places for part in parts)
+        if any(is_singular(part, at) for at in places for part in parts):
+            return True
+        # A zero such as t + sqrt(t**2) for t < 0 shows only in numbers.
+        hidden = [each for each in formulas if any(map(_sums_a_root, critical_parts(each)))]
+        return not self._judge.has_values(hidden, wall)
 
     def derivation(self) -> Derivation:
         cases, conditions = self._by_cases(self.formulas)
@@ -279,3 +283,8 @@ class Statement:
 
 def _bounds(functions: sp.Tuple, t: sp.Symbol) -> sp.Tuple:
     return sp.Tuple(*(right for each in functions for _, right, _ in pieces(each, t)[:-1]))
+
+
+def _sums_a_root(part: sp.Expr) -> bool:
+    sums = sp.Tuple(*part.atoms(sp.Add))
+    return sums.has(sp.Abs) or any(not each.exp.is_integer for each in sums.atoms(sp.Pow))

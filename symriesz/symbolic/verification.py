@@ -51,6 +51,17 @@ class Judge:
         verdicts = (self._verdict(tuple(formulas), sample, _PRECISE) for sample in region.samples)
         return next((each for each in verdicts if each is not None), False)
 
+    def has_values(self, expressions: Sequence[sp.Expr], region: Region) -> bool:
+        """As they stand. Every other check takes the limit where a formula has none."""
+        for sample in region.samples:
+            kernel, points = at_point(self.task, dict(sample.point))[0], self._middles(sample)
+            for each in expressions if points else ():
+                if not (
+                    kernel.of(each).rough(Constants(points or ()), _PRECISE).size < np.inf
+                ).all():
+                    return False
+        return True
+
     def is_antiderivative(self, function: sp.Expr, region: Region) -> bool:
         slope = derivative(function, self.task.t)
         for sample in region.samples:
