@@ -102,7 +102,7 @@ def _plain(heading: str) -> str:
 def _is_imaginary(heading: str, others: Sequence[str] = ()) -> bool:
     """By its own name, or by differing from another as eps_i does from eps_r."""
     name = heading.casefold()
-    twin = re.sub(r"(?<=\w)i(?![a-z])", "r", name, count=1)
+    twin = re.sub(r"(?<=.)i(?![a-z])", "r", name, count=1)
     is_named = _IMAGINARY.search(heading) or (twin != name and twin in map(str.casefold, others))
     return bool(is_named) and not _DEVIATION.search(heading)
 
@@ -123,6 +123,8 @@ def _guess(table: Table, picked: dict[str, int]) -> dict[str, int]:
     doubtful = picked and others and "node" not in picked and found.get("node") != columns[0]
     if doubtful or not {"node", "value"} <= found.keys():
         usable = [i for i in free if i in free[:2] or not _is_imaginary(names[i], names)]
+        if usable != free:  # what follows an imaginary part is sigma only by its name
+            usable = [i for i in usable if i in free[:2] or i == found.get("sigma")]
         found = _by_position(table, usable, picked, found)
         if table.names and "sigma" in found and not _role(names[found["sigma"]]) and not picked:
             warn(f"{table.path}: column {names[found['sigma']]!r} is taken as sigma; {_ADVICE}")

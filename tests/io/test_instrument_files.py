@@ -287,10 +287,16 @@ def test_an_imaginary_part_is_never_sigma(read, start, name):
         assert read(f"{start}{name}\n1,2,3\n") == DataFile(("1",), ("2",), None)
 
 
-@pytest.mark.parametrize("header", ["f,eps_r,eps_i", "f,Vr (V),Vi (V)"])
+@pytest.mark.parametrize("header", ["f,eps_r,eps_i", "f,Eps R,Eps I", "f,Vr (V),Vi (V)"])
 def test_an_imaginary_part_is_known_by_its_twin(read, header):
     with pytest.warns(SymrieszWarning, match="imaginary part"):
         assert read(f"{header}\n1,2,3\n").sigma is None
+
+
+def test_no_column_after_an_imaginary_part_is_sigma_by_its_place(read):
+    with pytest.warns(SymrieszWarning, match="imaginary part"):
+        assert read("freq,Zre,-Zim,bias\n1,2,3,4\n") == DataFile(("1",), ("2",), None)
+        assert read("freq,Zre,-Zim,sigma\n1,2,3,4\n") == DataFile(("1",), ("2",), ("4",))
 
 
 def test_signs_change_only_on_request(read):
