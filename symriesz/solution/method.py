@@ -4,7 +4,7 @@ import math
 import sys
 
 from symriesz import tuning
-from symriesz.errors import PrecisionError
+from symriesz.errors import warn
 from symriesz.gram.free_terms import Undetermined
 from symriesz.gram.matrix import gram_matrix
 from symriesz.gram.precision import Precisions
@@ -47,7 +47,7 @@ def at_sufficient_precision(precisions: Precisions, trust: Trust, options: Optio
     else:  # the leading eigenpairs will do
         samples = precisions.precise or precisions.raise_to(precisions.wanted + _SPARE_DIGITS)
         if not precisions.is_explicit:
-            _refuse_lopsided(samples)
+            _warn_if_lopsided(samples)
         if (options.kappa or 0) > len(_fit(samples, trust, options).spectrum):
             samples = precisions.complete()
     while True:
@@ -77,11 +77,11 @@ def _suit_doubles(samples: Samples, trust: Trust, options: Options) -> bool:
     )
 
 
-def _refuse_lopsided(samples: Samples) -> None:
-    """Rows too far apart for doubles are most likely a slip, and would take many minutes."""
+def _warn_if_lopsided(samples: Samples) -> None:
+    """Rows too far apart for doubles may be a slip, which is best known before the wait."""
     if (bits := samples.scale_range(None)) > sys.float_info.max_exp:
         datum = samples.rows.problem.datum_of_row[samples.exponents.argmax()] + 1
-        raise PrecisionError(
+        warn(
             f"the kernel of datum {datum} is 1e{bits / BITS_PER_DIGIT:.0f} times that of another; "
-            "check its node, or pass digits= to wait for high precision"
+            "that needs high precision, which may take minutes. Check its node"
         )

@@ -164,3 +164,13 @@ def test_long_data_give_the_minimal_norm_solution(n, precise):
     expected = solved(sp.exp(-x * t), nodes, digits=30)("0.3")
     assert agree(sr.solve(problem, digits=30)("0.3"), expected, 30)
     assert agree(sr.solve(problem)("0.3"), expected, 20)
+
+
+@pytest.mark.slow
+def test_rows_too_far_apart_for_doubles_are_named_and_still_solved():
+    nodes = np.linspace(0, 800, 70)
+    data = np.exp(-2 * nodes) + np.random.default_rng(0).normal(0, 1e-3, 70)
+    problem = sr.Problem([sr.Equation(sp.exp(-x * t), nodes, data)], (t, 1, 3), (0, 0))
+    with pytest.warns(sr.SymrieszWarning, match="datum 1 is 1e351 times"):
+        f = sr.solve(problem, noise=1e-3)
+    assert float(f.integrate()) == pytest.approx(data[0], abs=1e-3)  # the kernel at x = 0 is 1
