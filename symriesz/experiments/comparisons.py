@@ -28,11 +28,6 @@ class Discretized(NamedTuple):
     offset: Any = 0.0
 
 
-def exact_on(problem: Problem, points: np.ndarray) -> np.ndarray:
-    exact = Family(problem.exact, problem.interval.t)
-    return exact(binary(points), DOUBLE, np.zeros(len(points)))[0]
-
-
 def _cells(left: float, right: float, count: int) -> tuple[np.ndarray, np.ndarray]:
     """Gauss points in each of `count` equal cells, and the weights of one cell."""
     rule, width = gauss_rule(_GAUSS_ORDER, DOUBLE), (right - left) / count

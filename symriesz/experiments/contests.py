@@ -13,6 +13,7 @@ from symriesz.experiments.findings import Findings, Settings, Verdict, spread
 from symriesz.experiments.noisy import SPREAD_NOTE
 from symriesz.experiments.sweeps import errors, noisy_data
 from symriesz.models.catalog import add_noise, named_problem
+from symriesz.problem.problem import exact_on
 from symriesz.solution.solution import Solution
 from symriesz.solution.system import System, assemble
 
@@ -37,7 +38,7 @@ class _Contest:
         seeds: int,
     ) -> None:
         self.label, self.points = label, discrete.points
-        truth = comparisons.exact_on(system.problem, discrete.points)
+        truth = exact_on(system.problem, discrete.points)
         self.draws = [
             _Draw(
                 system.solve(noisy_data(system, delta, seed, shifted=True)[0], rule="best"),

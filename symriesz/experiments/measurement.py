@@ -12,12 +12,12 @@ from symriesz.display import summary
 from symriesz.display.accuracy import SHOWN_DIGITS
 from symriesz.display.digits import scientific, shared_digits
 from symriesz.errors import SymrieszError, collecting_doubts
-from symriesz.experiments.comparisons import InDoubles, exact_on
+from symriesz.experiments.comparisons import InDoubles
 from symriesz.numeric.adaptive import edges_for, resolve
 from symriesz.numeric.arithmetic import Multiple, bits_for, to_fraction, to_mpf
 from symriesz.numeric.lambdified import Family
 from symriesz.numeric.mesh import Mesh, log2
-from symriesz.problem.problem import Problem
+from symriesz.problem.problem import Problem, exact_on
 from symriesz.proof import Enclosure
 from symriesz.solution.integral import STRETCHES, overlaid
 from symriesz.solution.solution import Solution, errors

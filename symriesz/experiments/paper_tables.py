@@ -16,6 +16,7 @@ from symriesz.experiments.accuracy import accuracy_table
 from symriesz.experiments.findings import Findings, Outcome, Settings, Verdict
 from symriesz.experiments.measurement import POINTS, Row
 from symriesz.models.catalog import named_problem
+from symriesz.problem.problem import exact_on
 from symriesz.solution.system import solve
 
 _TITLES = {"tp1": "Test problem 1", "tp2": "Test problem 2", "fdem1": "Geophysical test function 1"}
@@ -58,7 +59,7 @@ def accuracy(name: str, settings: Settings) -> Findings:
 def _galerkin_error(name: str, n: int) -> float:
     problem = named_problem(name, n)
     discrete = comparisons.galerkin(problem)
-    truth = comparisons.exact_on(problem, discrete.points)
+    truth = exact_on(problem, discrete.points)
     return float(np.abs(comparisons.unregularized(discrete) - truth).max())
 
 

@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symriesz.errors import InputError, RuleError, collecting_doubts
-from symriesz.experiments.comparisons import exact_on
 from symriesz.models.catalog import add_noise, named_problem
-from symriesz.problem.problem import Problem
+from symriesz.problem.problem import Problem, exact_on
 from symriesz.progress import showing, track
 from symriesz.solution.solution import Solution
 from symriesz.solution.system import System, assemble

@@ -11,6 +11,9 @@ import sympy as sp
 from symriesz import limits
 from symriesz.display.statement import problem_markdown
 from symriesz.errors import InputError
+from symriesz.numeric.arithmetic import DOUBLE
+from symriesz.numeric.inputs import binary
+from symriesz.numeric.lambdified import Family
 from symriesz.problem.blocks import Block, place, refuse_strays
 from symriesz.problem.domain import Domain
 from symriesz.problem.equations import Equation, with_extra
@@ -163,6 +166,12 @@ def as_given(problem: Problem, rows: np.ndarray) -> np.ndarray:
     data = rows[~imaginary] * (1 + 0j)
     data[problem.datum_of_row[imaginary]] += rows[imaginary] * 1j
     return data
+
+
+def exact_on(problem: Problem, points: np.ndarray) -> np.ndarray:
+    """The exact solution at floats, in doubles."""
+    exact = Family(problem.exact, problem.interval.t)
+    return exact(binary(points), DOUBLE, np.zeros(len(points)))[0]
 
 
 def _one_sided(function: sp.Expr, t: sp.Symbol, end: sp.Expr, side: str) -> sp.Expr:

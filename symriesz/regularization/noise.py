@@ -1,6 +1,7 @@
 """How far data are trusted: as exact, to their rounding, or to a stated or an estimated noise."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -137,14 +138,8 @@ class Trust:
             log_weights = log_deviations.max() - log_deviations
             return self.fit(samples, replace(even.noise, log_weights=log_weights))
 
-        # An even fit spends itself on the largest data, and its residuals then hide their noise.
-        fits, units = [even], np.array([samples.exponents[equations == e].max() for e in equations])
-        if np.ptp(units):
-            fits.append(weighted(units * math.log(2)))
-        never_zero = all(abs(np.sign(data[block.rows]).sum()) == block.size for block in blocks)
-        if never_zero and sizes.min() < sizes.max() * math.sqrt(min(tuning.VARIANCE_FLOORS)):
-            fits.append(weighted(np.log(_floored(sizes, samples))))
-        fit = start = max(fits, key=_merit)
+        guesses = map(weighted, self._guesses(samples, data, equations))
+        fit = start = max([even, *guesses], key=_merit)
         for _ in range(tuning.REWEIGHTINGS):
             pilot = _pilot(fit, tuning.PILOT_EXCESS)
             residuals = pilot.residuals.astype(float)
@@ -163,6 +158,18 @@ class Trust:
         log_level = max(misfit - math.log(spare) / 2, fit.noise.log_level)
         noise = replace(fit.noise, log_level=log_level, known=True)
         return fit.noise if _is_void(self.fit(samples, noise)) else noise
+
+    def _guesses(
+        self, samples: Samples, data: np.ndarray, equations: np.ndarray
+    ) -> Iterator[np.ndarray]:
+        """Log deviations to start from, since an even fit hides the noise of the largest data."""
+        units = np.array([samples.exponents[equations == e].max() for e in np.unique(equations)])
+        if np.ptp(units):
+            yield units[equations] * math.log(2)
+        sizes, blocks = self._moduli(data), self.observed.problem.blocks
+        never_zero = all(abs(np.sign(data[block.rows]).sum()) == block.size for block in blocks)
+        if never_zero and sizes.min() < sizes.max() * math.sqrt(min(tuning.VARIANCE_FLOORS)):
+            yield np.log(_floored(sizes, samples))
 
     def _moduli(self, data: np.ndarray) -> np.ndarray:
         """Of the datum of each row. An empty channel is known no better than the faintest other."""

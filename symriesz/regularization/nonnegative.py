@@ -13,8 +13,7 @@ from symriesz import tuning
 from symriesz.errors import InputError
 from symriesz.gram.splines import SplineBasis, Splines
 from symriesz.numeric.arithmetic import DOUBLE
-from symriesz.numeric.inputs import binary
-from symriesz.numeric.lambdified import Family
+from symriesz.problem.problem import exact_on
 from symriesz.progress import track
 from symriesz.regularization import rules
 from symriesz.regularization.cone import Cone
@@ -88,9 +87,10 @@ def _sharper(fit: Fit, cone: Cone, start: float) -> float | None:
     values = fit.spectrum.log_values
     last = max(values[-1], values[0] + math.log(tuning.SPLINE_NOISE))
     crossovers = start - np.arange(max(start - last, 0) + 1)
-    misfits = np.array([cone.minimum(each).residual for each in crossovers])
-    costs = (misfits / math.exp(log_noise(fit))) ** 2
-    costs += tuning.PRICE_OF_A_COMPONENT * np.array([*map(cone.parameters, crossovers)])
+    level, price = math.exp(log_noise(fit)), tuning.PRICE_OF_A_COMPONENT
+    costs = np.array(
+        [(cone.minimum(c).residual / level) ** 2 + price * cone.parameters(c) for c in crossovers]
+    )
     near = np.argmax(costs < costs.min() + 2 * tuning.CONVINCING_LAW)
     return float(crossovers[near]) if near else None
 
@@ -178,10 +178,8 @@ class ConstrainedPath(Tikhonov):
     def log_errors(self) -> np.ndarray:
         basis, problem = self._cone.basis, self.fit.spectrum.samples.rows.problem
         points = basis.space.scale.near(basis.centres)
-        values = Family(problem.exact, problem.interval.t)(
-            binary(points), DOUBLE, np.zeros(len(points))
-        )
-        truth = np.linalg.solve(basis.at(basis.space.scale.position(points), 0).T, values[0])
+        splines = basis.at(basis.space.scale.position(points), 0).T
+        truth = np.linalg.solve(splines, exact_on(problem, points))
         return np.log(np.linalg.norm(self._derivatives - basis.penalty @ truth, axis=1) + 1e-300)
 
     def log_residual_at(self, log_crossover: float) -> float:
